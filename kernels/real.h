@@ -1,0 +1,55 @@
+/* The number type of every kernel.
+ *
+ * `real` holds one float32 for each of VM_LANES points: a plain float in a CUDA thread and in host
+ * code, a SIMD vector where the build defines VM_LANES. Kernels branch only on real_any(), and no
+ * lane's result may depend on its neighbours.
+ *
+ * Arrays in memory are blocks of interleaved points: value i of a point is at [i * VM_STRIDE]. */
+#ifndef VM_REAL_H
+#define VM_REAL_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#ifdef __CUDACC__
+#define VM_INLINE static __device__ __forceinline__
+#define VM_ROUTINE VM_INLINE
+#define VM_TABLE static __constant__ const
+#define VM_UNROLL _Pragma("unroll")
+#define VM_NO_UNROLL _Pragma("unroll 1")
+#else
+#ifdef __OPTIMIZE__
+#define VM_INLINE static inline __attribute__((always_inline))
+#else
+#define VM_INLINE static inline
+#endif
+#define VM_ROUTINE static __attribute__((noinline, unused))
+#define VM_TABLE static const __attribute__((unused))
+#define VM_UNROLL _Pragma("GCC unroll 32")
+#define VM_NO_UNROLL _Pragma("GCC unroll 1")
+#endif
+
+#ifndef VM_STRIDE
+#define VM_STRIDE 1
+#endif
+
+#ifdef VM_LANES
+#include "real_simd.h"
+#else
+#define VM_LANES 1
+#include "real_scalar.h"
+#endif
+
+/* Floor for divisors and logarithms: far below any normalised quantity, and not denormal. */
+#define VM_TINY 1e-30F
+
+VM_INLINE real real_floor_at(real x, float low) { return real_max(x, real_of(low)); }
+
+VM_INLINE real real_clamp(real x, float low, float high) { return real_min(real_floor_at(x, low), real_of(high)); }
+
+/* Square root of a variance, which rounding may have left slightly negative. */
+VM_INLINE real real_root(real x) { return real_sqrt(real_floor_at(x, 0.0F)); }
+
+VM_INLINE real real_safe_log(real x) { return real_log(real_floor_at(x, VM_TINY)); }
+
+#endif
