@@ -49,7 +49,8 @@ VIBMAP_API void vibmap_job_destroy(vibmap_job *job);
 VIBMAP_API vibmap_status vibmap_job_set(vibmap_job *job, const char *key, const char *value);
 
 /* Chooses how the job runs: "backend" (auto, cpu, cuda), "threads", "device",
- * "eigensolver" (jacobi, cusolver) or "isa" (auto, avx512, avx2, baseline). */
+ * "eigensolver" (jacobi, cusolver), "isa" (auto, avx512, avx2, baseline), or "restart" (no, yes),
+ * which makes a sweep discard its checkpoint. */
 VIBMAP_API vibmap_status vibmap_job_set_option(vibmap_job *job, const char *name, const char *value);
 
 /* Lends the job an array, which it may then name as "array:NAME" in place of a .npy file.
@@ -57,14 +58,27 @@ VIBMAP_API vibmap_status vibmap_job_set_option(vibmap_job *job, const char *name
  * Nothing is copied: `data` must outlive the job and its results. */
 VIBMAP_API vibmap_status vibmap_job_set_array(vibmap_job *job, const char *name, const void *data, const char *dtype, int dimensions, const int64_t *shape, const int64_t *strides);
 
-/* Called often, on the thread that runs the job. Return non-zero to stop it. */
+/* Called often, on the thread that runs the job or writes its result. Return non-zero to stop it. */
 typedef int (*vibmap_progress_fn)(const char *stage, double fraction, void *user);
 VIBMAP_API void vibmap_job_set_progress(vibmap_job *job, vibmap_progress_fn callback, void *user);
+
+/* Makes this process number `rank` of `size` that share the job, as under MPI. All of them call the
+ * same analysis and get the same result. `broadcast` copies the bytes of process `root` to the
+ * others and returns 0. If the analysis fails in one process, the caller must end the others. */
+typedef int (*vibmap_broadcast_fn)(void *data, int64_t bytes, int root, void *user);
+VIBMAP_API vibmap_status vibmap_job_set_team(vibmap_job *job, int rank, int size, vibmap_broadcast_fn broadcast, void *user);
 
 /* ---- Analyses ---- */
 
 /* The spectral map. */
 VIBMAP_API vibmap_status vibmap_run(const vibmap_job *job, vibmap_result **result);
+
+/* The spectral map beside its Monte-Carlo reference. */
+VIBMAP_API vibmap_status vibmap_validate(const vibmap_job *job, vibmap_result **result);
+
+/* The cases under the job's key "sweep"; the result's fields are their envelope. A checkpoint is kept
+ * in `folder`, from which a later call resumes; NULL keeps none. Cases that fail do not fail the call. */
+VIBMAP_API vibmap_status vibmap_sweep(const vibmap_job *job, const char *folder, vibmap_result **result);
 
 /* ---- Results: returned pointers are valid until the result is destroyed ---- */
 
@@ -79,6 +93,10 @@ VIBMAP_API const char *vibmap_result_text(const vibmap_result *result);
 
 VIBMAP_API int vibmap_result_warning_count(const vibmap_result *result);
 VIBMAP_API const char *vibmap_result_warning(const vibmap_result *result, int index);
+
+/* Of a sweep: how many cases failed, and the content of cases.csv. 0 and "" for other analyses. */
+VIBMAP_API int64_t vibmap_result_failed_cases(const vibmap_result *result);
+VIBMAP_API vibmap_status vibmap_result_cases(const vibmap_result *result, char **text);
 
 VIBMAP_API int64_t vibmap_result_points(const vibmap_result *result);
 
@@ -98,6 +116,9 @@ VIBMAP_API vibmap_status vibmap_result_field(const vibmap_result *result, const 
 
 /* What a .frd or .npy file holds. */
 VIBMAP_API vibmap_status vibmap_info(const char *path, char **text);
+
+/* A commented job for a .frd or .npy file, with paths as seen from `folder`. */
+VIBMAP_API vibmap_status vibmap_starter_job(const char *path, const char *folder, char **text);
 
 /* The back ends usable here, and why the others are not. */
 VIBMAP_API vibmap_status vibmap_devices(char **text);

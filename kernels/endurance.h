@@ -3,22 +3,16 @@
 #define VM_ENDURANCE_H
 
 #include "jacobi.h"
+#include "outputs.h"
 #include "peak.h"
 
 /* All that the criteria need of a pass; it does not depend on material, level or duration. */
 typedef struct {
-    real von_mises_rms;
+    real von_mises_rms, log_rate;
     vm_process axis[VM_DEVIATORS]; /* along the deviator's eigenvectors */
     vm_process normal[3];          /* xx, yy, zz */
     vm_process pressure;
 } vm_processes;
-
-/* Where a point's outputs go: output row r is at rows[r * stride]. */
-typedef struct { real *rows; int64_t stride; } vm_outputs;
-
-VM_INLINE void vm_put(vm_outputs out, const vm_case *c, int output, real value) {
-    if (c->row[output] >= 0) out.rows[c->row[output] * out.stride] = value;
-}
 
 /* `basis` holds eigenvectors of m0's deviator block; repeated ones are settled in place. */
 VM_INLINE void vm_find_processes(const vm_moment *moments, vm_basis *basis, vm_processes *p) {
@@ -37,6 +31,7 @@ VM_INLINE void vm_find_processes(const vm_moment *moments, vm_basis *basis, vm_p
     p->pressure = vm_process_of(moments[VM_M0].c[pp], moments[VM_M2].c[pp], moments[VM_M4].c[pp]);
     /* A NaN or an overflow anywhere in the input makes this NaN, which is how the host finds it. */
     real all = trace + moments[VM_M0].c[pp] + vm_deviator_trace(&moments[VM_M4]) + moments[VM_M4].c[pp];
+    p->log_rate = vm_process_of(trace, vm_deviator_trace(&moments[VM_M2]), vm_deviator_trace(&moments[VM_M4])).log_rate;
     p->von_mises_rms = real_root(3.0F * trace) + 0.0F * all;
 }
 
@@ -66,6 +61,17 @@ VM_INLINE real vm_normal_term(int criterion, real s_max, real mean_pressure, rea
     return criterion == VM_SINES ? mean_pressure : mean_pressure + peak_pressure;
 }
 
+/* Writes the criteria from the expected peaks of |d|, of xx, yy and zz, and of p. */
+VM_INLINE void vm_put_criteria(real sqrt_j2a, const real *normal, real pressure, vm_probe mean, const vm_case *c, vm_outputs out) {
+    real chosen;
+    real s_max = vm_largest_normal(normal, mean, &chosen);
+    vm_put(out, c, VM_OUT_SQRT_J2A, sqrt_j2a);
+    vm_put(out, c, VM_OUT_S_MAX, s_max);
+    VM_UNROLL
+    for (int k = 0; k < VM_MATAKE; k++)
+        vm_put(out, c, VM_OUT_CRITERION + k, vm_damage(c->line[k], sqrt_j2a, vm_normal_term(k, s_max, mean.c[VM_PRESSURE], pressure)));
+}
+
 VM_INLINE void vm_endurance(const vm_processes *p, vm_probe mean, const vm_case *c, vm_outputs out) {
     real sum = real_of(0.0F);
     VM_UNROLL
@@ -73,19 +79,12 @@ VM_INLINE void vm_endurance(const vm_processes *p, vm_probe mean, const vm_case 
         real semi_axis = vm_expected_peak(p->axis[i], c->log_duration);
         sum += semi_axis * semi_axis;
     }
-    real sqrt_j2a = c->level * real_sqrt(sum);
     real peak[3];
-    real chosen;
     VM_UNROLL
     for (int i = 0; i < 3; i++) peak[i] = c->level * vm_expected_peak(p->normal[i], c->log_duration);
-    real s_max = vm_largest_normal(peak, mean, &chosen);
-    real pressure = c->level * vm_expected_peak(p->pressure, c->log_duration);
-    vm_put(out, c, VM_OUT_VON_MISES_RMS, c->level * p->von_mises_rms);
-    vm_put(out, c, VM_OUT_SQRT_J2A, sqrt_j2a);
-    vm_put(out, c, VM_OUT_S_MAX, s_max);
-    VM_UNROLL
-    for (int k = 0; k < VM_MATAKE; k++)
-        vm_put(out, c, VM_OUT_CRITERION + k, vm_damage(c->line[k], sqrt_j2a, vm_normal_term(k, s_max, mean.c[VM_PRESSURE], pressure)));
+    vm_put(out, c, VM_OUT_VON_MISES_RMS, c->level * p->von_mises_rms + 0.0F * vm_read(mean, mean));
+    vm_put(out, c, VM_OUT_LOG_PEAKS, p->log_rate + c->log_duration);
+    vm_put_criteria(c->level * real_sqrt(sum), peak, c->level * vm_expected_peak(p->pressure, c->log_duration), mean, c, out);
 }
 
 #endif

@@ -15,8 +15,7 @@
 #define VM_COLUMNS 2
 #endif
 
-/* Floats in the factor of `modes` (padded) modes. */
-#define VM_FACTOR_SIZE(modes) ((int64_t)(modes) * ((modes) + VM_PANEL) / 2)
+#define VM_AHEAD(modes) ((int64_t)8 * (modes) * VM_LANES)
 
 /* Adds one mode to the first `columns` sums; the sum of column `fresh` starts here. */
 VM_INLINE void vm_add_mode(real y[VM_COLUMNS][VM_COMPONENTS], const real *shape, const float *row, int columns, int fresh) {
@@ -28,7 +27,7 @@ VM_INLINE void vm_add_mode(real y[VM_COLUMNS][VM_COMPONENTS], const real *shape,
     }
 }
 
-/* `shapes` holds modes x 6 values. 64 * modes * VM_LANES / 8 bytes at `ahead`, a third of the next
+/* `shapes` holds modes x 6 values. VM_AHEAD(modes) bytes at `ahead`, a third of the next
  * block's input, are fetched into the cache meanwhile. */
 VM_INLINE void vm_modal_moment(const real *shapes, int modes, const float *factor, const char *ahead, vm_moment *s) {
     const int64_t step = (int64_t)VM_COMPONENTS * VM_STRIDE;

@@ -2,9 +2,10 @@
 #ifndef VM_PEAK_H
 #define VM_PEAK_H
 
-#include "stress.h"
+#include "outputs.h"
 
 #define VM_EULER_GAMMA 0.57721566F
+#define VM_GUMBEL_DEVIATION 1.2825498F /* pi / sqrt(6) */
 
 /* A scalar process: its RMS, and the logarithm of its rate over the reference frequency. */
 typedef struct { real rms, log_rate; } vm_process;
@@ -21,6 +22,10 @@ VM_INLINE vm_process vm_process_along(const vm_moment *moments, vm_probe a) {
     return vm_process_of(vm_moment_along(&moments[VM_M0], a), vm_moment_along(&moments[VM_M2], a), vm_moment_along(&moments[VM_M4], a));
 }
 
+VM_INLINE vm_process vm_work_process(const real *work, vm_probe a) {
+    return vm_process_of(vm_work_moment(work, VM_M0, a), vm_work_moment(work, VM_M2, a), vm_work_moment(work, VM_M4, a));
+}
+
 /* u^2 = 2 ln N, with N = max(T * rate, e). */
 VM_INLINE real vm_peak_level_squared(vm_process process, float log_duration) {
     return 2.0F * real_floor_at(process.log_rate + log_duration, 1.0F);
@@ -30,6 +35,11 @@ VM_INLINE real vm_peak_level_squared(vm_process process, float log_duration) {
 VM_INLINE real vm_expected_peak(vm_process process, float log_duration) {
     real u2 = vm_peak_level_squared(process, log_duration);
     return process.rms * (u2 + VM_EULER_GAMMA) * real_rsqrt(u2);
+}
+
+/* V[max] = rms^2 pi^2 / (6 u^2); this is its root. */
+VM_INLINE real vm_peak_deviation(vm_process process, float log_duration) {
+    return process.rms * VM_GUMBEL_DEVIATION * real_rsqrt(vm_peak_level_squared(process, log_duration));
 }
 
 #endif

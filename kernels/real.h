@@ -29,6 +29,9 @@
 #define VM_NO_UNROLL _Pragma("GCC unroll 1")
 #endif
 
+/* Makes the compiler read memory again here, where keeping it in registers would spill them. */
+#define VM_RELOAD __asm__ volatile("" ::: "memory")
+
 #ifndef VM_STRIDE
 #define VM_STRIDE 1
 #endif

@@ -10,6 +10,8 @@ typedef int real_mask;
 VM_INLINE real real_of(float x) { return x; }
 VM_INLINE real real_select(real_mask m, real a, real b) { return m ? a : b; }
 VM_INLINE bool real_any(real_mask m) { return m != 0; }
+VM_INLINE uint32_t real_lanes(real_mask m) { return m != 0; }
+VM_INLINE int real_first_lane(uint32_t lanes) { (void)lanes; return 0; }
 VM_INLINE real real_min(real a, real b) { return fminf(a, b); }
 VM_INLINE real real_max(real a, real b) { return fmaxf(a, b); }
 VM_INLINE real real_abs(real x) { return fabsf(x); }

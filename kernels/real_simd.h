@@ -37,19 +37,51 @@ VM_INLINE real real_sqrt(real x) { return (real){sqrtf(x[0]), sqrtf(x[1]), sqrtf
 #endif
 
 #if VM_LANES == 16
-VM_INLINE bool real_any(real_mask m) { return _mm512_test_epi32_mask((__m512i)m, (__m512i)m) != 0; }
+VM_INLINE uint32_t real_lanes(real_mask m) { return _mm512_test_epi32_mask((__m512i)m, (__m512i)m); }
 /* One Newton step takes the 14-bit estimates to full precision, at a third of a division's cost. */
 VM_INLINE real real_rsqrt(real x) { real y = _mm512_rsqrt14_ps(x); return y + 0.5F * y * (1.0F - x * y * y); }
 VM_INLINE real real_inverse(real x) { real y = _mm512_rcp14_ps(x); return y + y * (1.0F - x * y); }
 #else
 #ifdef VM_X86
-VM_INLINE bool real_any(real_mask m) { return VM_X86(movemask)((real)m) != 0; }
+VM_INLINE uint32_t real_lanes(real_mask m) { return (uint32_t)VM_X86(movemask)((real)m); }
 #else
-VM_INLINE bool real_any(real_mask m) { return (m[0] | m[1] | m[2] | m[3]) != 0; }
+VM_INLINE uint32_t real_lanes(real_mask m) { return (uint32_t)((m[0] & 1) | (m[1] & 2) | (m[2] & 4) | (m[3] & 8)); }
 #endif
 VM_INLINE real real_rsqrt(real x) { return 1.0F / real_sqrt(x); }
 VM_INLINE real real_inverse(real x) { return 1.0F / x; }
 #endif
+
+/* real_lanes() has a bit set for each lane of the mask. */
+VM_INLINE bool real_any(real_mask m) { return real_lanes(m) != 0; }
+VM_INLINE int real_first_lane(uint32_t lanes) { return __builtin_ctz(lanes); }
+
+#if VM_LANES == 16
+#define VM_ZIP(n) n, n + 16, n + 1, n + 17, n + 2, n + 18, n + 3, n + 19, n + 4, n + 20, n + 5, n + 21, n + 6, n + 22, n + 7, n + 23 /* NOLINT */
+#elif VM_LANES == 8
+#define VM_ZIP(n) n, n + 8, n + 1, n + 9, n + 2, n + 10, n + 3, n + 11 /* NOLINT */
+#else
+#define VM_ZIP(n) n, n + 4, n + 1, n + 5 /* NOLINT */
+#endif
+#ifdef __clang__
+#define VM_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define VM_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (real_mask){__VA_ARGS__})
+#endif
+
+/* Transposes VM_LANES vectors by log2(VM_LANES) perfect shuffles. */
+VM_INLINE void real_transpose(real *v) {
+    VM_UNROLL
+    for (int round = 1; round < VM_LANES; round *= 2) {
+        real zipped[VM_LANES];
+        VM_UNROLL
+        for (int i = 0; i < VM_LANES; i += 2) {
+            zipped[i] = VM_SHUFFLE(v[i / 2], v[(i + VM_LANES) / 2], VM_ZIP(0));
+            zipped[i + 1] = VM_SHUFFLE(v[i / 2], v[(i + VM_LANES) / 2], VM_ZIP(VM_LANES / 2));
+        }
+        VM_UNROLL
+        for (int i = 0; i < VM_LANES; i++) v[i] = zipped[i];
+    }
+}
 
 /* For positive normal x = 2^e m with m in [sqrt(1/2), sqrt(2)): ln m = 2 atanh((m - 1)/(m + 1)). */
 VM_INLINE real real_log(real x) {

@@ -11,7 +11,7 @@
 
 #define VM_ROOT3 1.7320508075688772
 
-enum { VM_DEVIATORS = 5, VM_PRESSURE = 5 };
+enum { VM_PRESSURE = VM_DEVIATORS };
 
 /* From (xx, yy, zz, xy, yz, xz), for any arithmetic type; `scalar` is its element type. */
 #define VM_TO_INVARIANT(scalar, s, d) \
@@ -23,9 +23,6 @@ enum { VM_DEVIATORS = 5, VM_PRESSURE = 5 };
         (d)[4] = (s)[5]; \
         (d)[5] = ((s)[0] + (s)[1] + (s)[2]) * (scalar)(1.0 / 3); \
     } while (0)
-
-/* Position of (i, j), j <= i, in a packed symmetric matrix; the deviator's 15 entries lead. */
-#define VM_PAIR(i, j) ((i) * ((i) + 1) / 2 + (j))
 
 VM_INLINE int vm_pair(int i, int j) { return i < j ? VM_PAIR(j, i) : VM_PAIR(i, j); }
 
@@ -74,6 +71,24 @@ VM_INLINE real vm_deviator_trace(const vm_moment *s) {
     VM_UNROLL
     for (int i = 1; i < VM_DEVIATORS; i++) sum += s->c[VM_PAIR(i, i)];
     return sum;
+}
+
+/* S a */
+VM_INLINE vm_probe vm_times(const vm_moment *s, vm_probe a) {
+    vm_probe product;
+    VM_UNROLL
+    for (int i = 0; i < VM_COMPONENTS; i++) {
+        product.c[i] = s->c[vm_pair(i, 0)] * a.c[0];
+        VM_UNROLL
+        for (int j = 1; j < VM_COMPONENTS; j++) product.c[i] += s->c[vm_pair(i, j)] * a.c[j];
+    }
+    return product;
+}
+
+VM_INLINE vm_probe vm_scale_probe(vm_probe a, real factor) {
+    VM_UNROLL
+    for (int i = 0; i < VM_COMPONENTS; i++) a.c[i] *= factor;
+    return a;
 }
 
 VM_INLINE vm_probe vm_load_stress(const real *block) {

@@ -5,8 +5,8 @@
 #include <string.h>
 
 bool vm_array_set_type(vm_context *ctx, vm_array *array, const char *dtype) {
-    static const char *const known[] = {"f4", "f8", "c8", "c16", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"};
-    static const int bytes[] = {4, 8, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8};
+    static const char *const known[] = {"f4", "f8", "c8", "c16", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1"};
+    static const int bytes[] = {4, 8, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, 1};
     const char *code = dtype[0] && strchr("<>=|", dtype[0]) ? dtype + 1 : dtype;
     for (int i = 0; i < VM_COUNT(known); i++) {
         if (strcmp(code, known[i]) != 0) continue;

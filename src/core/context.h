@@ -6,6 +6,7 @@
 #include "vibmap.h"
 
 #include <jansson.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 
@@ -17,7 +18,11 @@ typedef struct {
     json_t *warnings; /* an array of strings */
     vibmap_progress_fn progress;
     void *progress_user;
+    pthread_t owner; /* the thread that called the library */
     int threads;
+    int rank, ranks; /* of the processes that share the job; ranks is at least 1 */
+    vibmap_broadcast_fn broadcast;
+    void *broadcast_user;
 } vm_context;
 
 #define VM_PRINTF(text, first) __attribute__((format(printf, text, first)))
@@ -43,6 +48,12 @@ void vm_warn(vm_context *ctx, const char *format, ...) VM_PRINTF(2, 3);
 
 /* Reports progress when called on the job's own thread. False once the job has failed or stopped. */
 bool vm_progress(vm_context *ctx, const char *stage, double fraction);
+
+/* Gives every process the bytes of process `root`. */
+bool vm_broadcast(vm_context *ctx, void *data, int64_t bytes, int root);
+
+/* Where the share of process `rank` starts, when they divide `count` items. */
+static inline int64_t vm_share(const vm_context *ctx, int64_t count, int rank) { return count * rank / ctx->ranks; }
 
 /* Seconds on a monotonic clock. */
 double vm_now(void);

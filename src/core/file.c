@@ -33,6 +33,15 @@ bool vm_map_file(vm_context *ctx, vm_pool *pool, const char *path, vm_span *byte
     return vm_own(ctx, pool, mapping, unmap);
 }
 
+void vm_prefault(const vm_context *ctx, const void *start, int64_t bytes) {
+    enum { PIECE = 32 << 20, POPULATE_READ = 22 /* MADV_POPULATE_READ; kernels before 5.14 refuse it, harmlessly */ };
+    long page = sysconf(_SC_PAGESIZE);
+    if (bytes < PIECE || bytes / page > sysconf(_SC_PHYS_PAGES) / 2) return;
+    char *first = (char *)start - (uintptr_t)start % (uintptr_t)page;
+#pragma omp parallel for schedule(dynamic) num_threads(ctx->threads)
+    for (int64_t at = 0; at < bytes; at += PIECE) madvise(first + at, (size_t)VM_MIN(PIECE, bytes - at), POPULATE_READ);
+}
+
 bool vm_read_text(vm_context *ctx, vm_pool *pool, const char *path, int64_t limit, vm_span *text) {
     VM_SCRATCH(scratch);
     vm_span bytes;

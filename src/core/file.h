@@ -9,6 +9,9 @@ bool vm_file_exists(const char *path);
 /* Maps a regular file read-only for the life of the pool. */
 bool vm_map_file(vm_context *ctx, vm_pool *pool, const char *path, vm_span *bytes);
 
+/* Brings mapped bytes into memory ahead of their use, unless they would crowd it. */
+void vm_prefault(const vm_context *ctx, const void *start, int64_t bytes);
+
 /* Reads and decodes a text file of at most `limit` bytes. */
 bool vm_read_text(vm_context *ctx, vm_pool *pool, const char *path, int64_t limit, vm_span *text);
 

@@ -10,6 +10,9 @@ enum {
     VM_MAX_EVENTS = 256,
     VM_MAX_MATERIALS = 256,
     VM_MAX_CASES = 10000000,
+    VM_MAX_HISTORIES = 1000000,
+    VM_MAX_SAMPLES = 1000000, /* of a reliability analysis */
+    VM_MAX_PLATE_ELEMENTS = 40000,
     VM_MAX_THREADS = 1024,
     VM_MAX_LINE_LENGTH = 65536,
     VM_MAX_TEXT_BYTES = 256 << 20, /* of a table */

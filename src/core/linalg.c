@@ -13,21 +13,26 @@ bool vm_lapack_ok(vm_context *ctx, const char *routine, int info) {
     return info == 0 || VM_FAIL(ctx, VIBMAP_ERROR_NUMERIC, "LAPACK's %s failed with code %d; check the model for extreme values", routine, info);
 }
 
-bool vm_hermitian_root(vm_context *ctx, int n, double complex *matrix, double *deficit) {
-    VM_SCRATCH(scratch);
-    double *values = NULL;
-    double complex *vectors = NULL;
-    VM_NEW(ctx, &scratch, values, n);
-    VM_NEW(ctx, &scratch, vectors, (int64_t)n * n);
-    memcpy(vectors, matrix, (size_t)n * (size_t)n * sizeof *matrix);
-    VM_TRY(vm_lapack_ok(ctx, "zheev", LAPACKE_zheev(LAPACK_COL_MAJOR, 'V', 'L', n, vectors, n, values)));
-    *deficit = values[0] < 0 ? -values[0] / fmax(values[n - 1], -values[0]) : 0;
-    for (int k = 0; k < n; k++) values[k] = sqrt(fmax(values[k], 0));
+void vm_root_of_eigenvectors(int n, const double *values, double complex *matrix, double complex *work) {
+    /* An eigenvalue that is only rounding would add the far larger root of that rounding. */
+    for (int k = 0; k < n; k++)
+        for (int i = 0; i < n; i++) work[k * n + i] = matrix[k * n + i] * (values[k] > 1e-13 * values[n - 1] ? sqrt(sqrt(values[k])) : 0);
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++) {
             matrix[j * n + i] = 0;
-            for (int k = 0; k < n; k++) matrix[j * n + i] += values[k] * vectors[k * n + i] * conj(vectors[k * n + j]);
+            for (int k = 0; k < n; k++) matrix[j * n + i] += work[k * n + i] * conj(work[k * n + j]);
         }
+}
+
+bool vm_hermitian_root(vm_context *ctx, int n, double complex *matrix, double *deficit) {
+    VM_SCRATCH(scratch);
+    double *values = NULL;
+    double complex *work = NULL;
+    VM_NEW(ctx, &scratch, values, n);
+    VM_NEW(ctx, &scratch, work, (int64_t)n * n);
+    VM_TRY(vm_lapack_ok(ctx, "zheev", LAPACKE_zheev(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values)));
+    *deficit = values[0] < 0 ? -values[0] / fmax(values[n - 1], -values[0]) : 0;
+    vm_root_of_eigenvectors(n, values, matrix, work);
     return true;
 }
 

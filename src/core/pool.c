@@ -23,6 +23,8 @@ void vm_pool_release(vm_pool *pool) {
     }
 }
 
+void vm_release_nested(void *pool) { vm_pool_release(pool); }
+
 bool vm_own(vm_context *ctx, vm_pool *pool, void *item, void (*release)(void *)) {
     if (!item) return VM_NO_MEMORY(ctx);
     struct vm_pool_entry *entry = malloc(sizeof *entry);
@@ -70,4 +72,17 @@ char *vm_format(vm_context *ctx, vm_pool *pool, const char *format, ...) {
     if (vasprintf(&text, format, arguments) < 0) text = NULL;
     va_end(arguments);
     return vm_own(ctx, pool, text, free) ? text : NULL;
+}
+
+bool vm_open_text(vm_context *ctx, vm_text_stream *stream) {
+    *stream = (vm_text_stream){0};
+    stream->file = open_memstream(&stream->text, &stream->size);
+    return stream->file || VM_NO_MEMORY(ctx);
+}
+
+bool vm_close_text(vm_context *ctx, vm_pool *pool, vm_text_stream *stream, const char **text) {
+    bool whole = !ferror(stream->file);
+    whole = fclose(stream->file) == 0 && whole;
+    *text = stream->text;
+    return vm_own(ctx, pool, stream->text, free) && (whole || VM_NO_MEMORY(ctx)) && vm_ok(ctx);
 }

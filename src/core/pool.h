@@ -4,11 +4,16 @@
 
 #include "core/context.h"
 
+#include <stdio.h>
+
 typedef struct {
     struct vm_pool_entry *newest;
 } vm_pool;
 
 void vm_pool_release(vm_pool *pool);
+
+/* The same, for vm_own, so that one pool can hold another. */
+void vm_release_nested(void *pool);
 
 /* Declares a pool that is released when its scope ends. */
 #define VM_SCRATCH(name) vm_pool name __attribute__((cleanup(vm_pool_release))) = {0}
@@ -33,5 +38,10 @@ void *vm_grow(vm_context *ctx, vm_pool *pool, void *items, int64_t count, size_t
 
 /* A formatted string, or NULL after recording the failure. */
 char *vm_format(vm_context *ctx, vm_pool *pool, const char *format, ...) VM_PRINTF(3, 4);
+
+/* Text printed to a stream. vm_close_text gives it to the pool, or records the failure. */
+typedef struct { FILE *file; char *text; size_t size; } vm_text_stream;
+bool vm_open_text(vm_context *ctx, vm_text_stream *stream);
+bool vm_close_text(vm_context *ctx, vm_pool *pool, vm_text_stream *stream, const char **text);
 
 #endif

@@ -26,6 +26,11 @@ static bool parse_shape(const char *text, vm_array *array) {
     }
 }
 
+bool vm_is_npy(const char *path, vm_span bytes) {
+    const char *dot = strrchr(path, '.');
+    return vm_starts_with(bytes, MAGIC) || (dot && strncasecmp(dot, ".np", 3) == 0);
+}
+
 bool vm_parse_npy(vm_context *ctx, const char *name, vm_span bytes, vm_array *array) {
     *array = (vm_array){.name = name};
     const unsigned char *b = (const unsigned char *)bytes.start;
@@ -58,11 +63,11 @@ bool vm_read_npy(vm_context *ctx, vm_pool *pool, const char *path, vm_array *arr
     return vm_map_file(ctx, pool, path, &bytes) && vm_parse_npy(ctx, path, bytes, array);
 }
 
-void vm_write_npy_header(FILE *file, const char *type, int64_t rows, int columns) {
+void vm_write_npy_header(FILE *file, const char *type, int dimensions, const int64_t *shape) {
     enum { LENGTH = 118 }; /* the data then start at byte 128 */
-    char second[16] = "";
+    vm_array array = {.dimensions = dimensions};
     char dictionary[LENGTH];
-    if (columns > 1) snprintf(second, sizeof second, " %d", columns);
-    snprintf(dictionary, sizeof dictionary, "{'descr': '%c%s', 'fortran_order': False, 'shape': (%lld,%s), }", __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '<' : '>', type, (long long)rows, second);
+    memcpy(array.shape, shape, (size_t)dimensions * sizeof *shape);
+    snprintf(dictionary, sizeof dictionary, "{'descr': '%c%s', 'fortran_order': False, 'shape': %.58s, }", __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '<' : '>', type, vm_array_shape(&array).text);
     fprintf(file, MAGIC "%c%c%c%c%-*s\n", 1, 0, LENGTH, 0, LENGTH - 1, dictionary);
 }

@@ -102,3 +102,23 @@ bool vm_table_number(vm_context *ctx, const vm_table *table, int column, double 
     bool unclear = (vm_could_be_grouped(cell, ',') && (!table->decimal_comma || table->decimal_point)) || (vm_could_be_grouped(cell, '.') && table->decimal_comma);
     return !unclear || VM_BAD_ROW(ctx, table, "the mark in %.*s could be a decimal one or separate thousands; save the table without thousands separators and with decimal points", VM_SPAN(cell));
 }
+
+bool vm_parse_number_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, int64_t *shape, double **values) {
+    vm_table table;
+    int64_t count = 0;
+    VM_TRY(vm_table_open(ctx, name, text, &table));
+    shape[0] = shape[1] = 0;
+    *values = NULL;
+    while (vm_table_next(&table)) {
+        bool heading = count == 0 && !(vm_table_is_number(&table, 0) && vm_table_is_number(&table, table.cells - 1)) && !vm_table_is_number(&table, 1);
+        if (heading) continue;
+        if (count > 0 && table.cells != shape[1]) return VM_BAD_ROW(ctx, &table, "%d columns where the rows above have %lld; complete the row", table.cells, (long long)shape[1]);
+        shape[0]++;
+        shape[1] = table.cells;
+        for (int column = 0; column < table.cells; column++, count++) {
+            VM_GROW(ctx, pool, *values, count);
+            VM_TRY(vm_table_number(ctx, &table, column, *values + count));
+        }
+    }
+    return true;
+}

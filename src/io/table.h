@@ -29,6 +29,9 @@ bool vm_table_is_number(const vm_table *table, int column);
 /* Refuses a cell that is no number, or whose comma or point could separate thousands. */
 bool vm_table_number(vm_context *ctx, const vm_table *table, int column, double *value);
 
+/* Reads rows of numbers below any headings. `shape` gets the rows and the columns. */
+bool vm_parse_number_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, int64_t *shape, double **values);
+
 #define VM_BAD_ROW(ctx, table, format, ...) VM_REFUSE(ctx, "%s:%lld: " format, (table)->name, (table)->line, __VA_ARGS__)
 
 #endif

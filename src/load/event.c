@@ -1,7 +1,6 @@
 #include "load/event.h"
 
 #include <math.h>
-#include <string.h>
 
 void vm_event_band(const vm_event *event, double *low, double *high) {
     *low = INFINITY;
@@ -15,9 +14,13 @@ void vm_event_band(const vm_event *event, double *low, double *high) {
     }
 }
 
+bool vm_same_action(const vm_action *a, const vm_action *b) {
+    for (int i = 0; i < 3; i++) VM_TRY(a->direction[i] == b->direction[i]);
+    return a->application == b->application && a->number == b->number && a->position[0] == b->position[0] && a->position[1] == b->position[1];
+}
+
 static bool same_input(const vm_input *a, const vm_input *b) {
-    /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): -0 against 0 only forgoes sharing */
-    VM_TRY(memcmp(&a->action, &b->action, sizeof a->action) == 0);
+    VM_TRY(vm_same_action(&a->action, &b->action));
     VM_TRY(a->gain == b->gain && a->psd.count == b->psd.count);
     for (int i = 0; i < a->psd.count; i++)
         VM_TRY(a->psd.points[i].frequency == b->psd.points[i].frequency && a->psd.points[i].level == b->psd.points[i].level);
@@ -31,10 +34,12 @@ bool vm_same_excitation(const vm_event *a, const vm_event *b) {
     return true;
 }
 
-void vm_event_factor(const vm_event *event, double frequency, double complex *factor) {
+void vm_event_factor(const vm_event *event, double frequency, double cell, double complex *factor) {
     int n = event->input_count;
     for (int i = 0; i < n; i++) {
-        double amplitude = sqrt(event->inputs[i].gain * vm_spectrum_at(&event->inputs[i].psd, frequency));
+        const vm_spectrum *psd = &event->inputs[i].psd;
+        double level = cell > 0 ? vm_spectrum_area_between(psd, frequency - cell / 2, frequency + cell / 2) / cell : vm_spectrum_at(psd, frequency);
+        double amplitude = sqrt(event->inputs[i].gain * level);
         for (int j = 0; j < n; j++) factor[j * n + i] = amplitude * (event->mixing ? event->mixing[j * n + i] : i == j);
     }
 }

@@ -15,9 +15,9 @@ typedef enum {
     VM_BY_NUMBER    /* one of the model's own inputs */
 } vm_application;
 
-/* Where and how an input acts. It is compared as bytes, so it has no padding. */
+/* Where and how an input acts. */
 typedef struct {
-    int64_t application; /* a vm_application */
+    vm_application application;
     int64_t number;      /* of the node, or of the model's input from 0 */
     double direction[3]; /* a unit vector */
     double position[2];
@@ -48,10 +48,13 @@ typedef struct {
 /* The range outside which every input is zero. */
 void vm_event_band(const vm_event *event, double *low, double *high);
 
+bool vm_same_action(const vm_action *a, const vm_action *b);
+
 /* True if the two differ at most in level and duration. */
 bool vm_same_excitation(const vm_event *a, const vm_event *b);
 
-/* F, inputs x inputs and column-major, with F F^H the inputs' PSD matrix at unit level. */
-void vm_event_factor(const vm_event *event, double frequency, double complex *factor);
+/* F, inputs x inputs and column-major, with F F^H the inputs' PSD matrix at unit level.
+ * A `cell` above 0 averages each PSD over that width. */
+void vm_event_factor(const vm_event *event, double frequency, double cell, double complex *factor);
 
 #endif

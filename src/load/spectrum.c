@@ -48,30 +48,44 @@ bool vm_spectrum_finish(vm_context *ctx, const char *prefix, vm_spectrum *spectr
 
 static bool is_linear(const vm_breakpoint *a) { return a[0].frequency == 0 || a[0].level == 0 || a[1].level == 0; }
 
-double vm_spectrum_at(const vm_spectrum *spectrum, double frequency) {
+/* The start of the last segment that begins at or below the frequency, or of the first. */
+static const vm_breakpoint *segment_at(const vm_spectrum *spectrum, double frequency) {
     const vm_breakpoint *a = spectrum->points;
-    if (frequency < a->frequency || frequency > a[spectrum->count - 1].frequency) return 0;
     for (int count = spectrum->count - 1; count > 1;) {
         int half = count / 2;
         if (a[half].frequency <= frequency) a += half;
         count -= half;
     }
+    return a;
+}
+
+static double level_in(const vm_breakpoint *a, double frequency) {
     if (a[0].level == a[1].level || a[0].frequency == a[1].frequency) return a->level;
     if (is_linear(a)) return a->level + (a[1].level - a->level) * (frequency - a->frequency) / (a[1].frequency - a->frequency);
     return a->level * pow(a[1].level / a->level, log(frequency / a->frequency) / log(a[1].frequency / a->frequency));
 }
 
-double vm_spectrum_area(const vm_spectrum *spectrum) {
+double vm_spectrum_at(const vm_spectrum *spectrum, double frequency) {
+    if (frequency < spectrum->points->frequency || frequency > spectrum->points[spectrum->count - 1].frequency) return 0;
+    return fmax(level_in(segment_at(spectrum, frequency), frequency), 0);
+}
+
+double vm_spectrum_area_between(const vm_spectrum *spectrum, double low, double high) {
     double area = 0;
-    for (const vm_breakpoint *a = spectrum->points; a + 1 < spectrum->points + spectrum->count; a++) {
-        if (is_linear(a)) { area += 0.5 * (a[0].level + a[1].level) * (a[1].frequency - a[0].frequency); continue; }
+    for (const vm_breakpoint *a = segment_at(spectrum, low); a + 1 < spectrum->points + spectrum->count && a->frequency < high; a++) {
+        double from = fmax(a[0].frequency, low);
+        double to = fmin(a[1].frequency, high);
+        if (from >= to) continue;
+        if (is_linear(a)) { area += 0.5 * (level_in(a, from) + level_in(a, to)) * (to - from); continue; }
         /* f G is exponential in ln f; this form holds through a slope of -1, where x = 0. */
-        double width = log(a[1].frequency / a[0].frequency);
-        double x = width + log(a[1].level / a[0].level);
-        area += a->frequency * a->level * width * (x == 0 ? 1 : expm1(x) / x);
+        double width = log(to / from);
+        double x = width + log(level_in(a, to) / level_in(a, from));
+        area += from * level_in(a, from) * width * (x == 0 ? 1 : expm1(x) / x);
     }
     return area;
 }
+
+double vm_spectrum_area(const vm_spectrum *spectrum) { return vm_spectrum_area_between(spectrum, -1, INFINITY); }
 
 void vm_spectrum_band(const vm_spectrum *spectrum, double *low, double *high) {
     const vm_breakpoint *first = spectrum->points;

@@ -28,6 +28,9 @@ double vm_spectrum_at(const vm_spectrum *spectrum, double frequency);
 /* The exact integral of the PSD: the load's mean square. */
 double vm_spectrum_area(const vm_spectrum *spectrum);
 
+/* The same between two frequencies. */
+double vm_spectrum_area_between(const vm_spectrum *spectrum, double low, double high);
+
 /* The range outside which the PSD is zero. */
 void vm_spectrum_band(const vm_spectrum *spectrum, double *low, double *high);
 

@@ -1,5 +1,7 @@
 #include "model/model.h"
 
+#include "stress.h"
+
 #include <string.h>
 
 static const int plane_order[] = {0, 1, 3};
@@ -7,6 +9,12 @@ static const int plane_order[] = {0, 1, 3};
 void vm_model_set_components(vm_model *model, int components) {
     model->components = components;
     for (int i = 0; i < components; i++) model->order[i] = components == 3 ? plane_order[i] : i;
+}
+
+void vm_to_invariant(double *stress) {
+    double invariant[VM_COMPONENTS];
+    VM_TO_INVARIANT(double, stress, invariant);
+    memcpy(stress, invariant, sizeof invariant);
 }
 
 void vm_model_shape(const vm_model *model, int64_t point, int coordinate, double *stress) {
@@ -19,6 +27,12 @@ void vm_model_mean(const vm_model *model, int64_t point, double *stress) {
     const vm_array *a = &model->mean;
     memset(stress, 0, 6 * sizeof *stress);
     for (int i = 0; a->data && i < a->shape[1]; i++) stress[a->shape[1] == 3 ? plane_order[i] : i] = vm_array_value(a, point * a->stride[0] + i * a->stride[1]);
+}
+
+int64_t vm_model_find_point(const vm_model *model, int64_t id) {
+    if (!model->face.data) return vm_ids_find(&model->points, id, 0);
+    for (int64_t point = 0; point < model->points.count; point++) if (vm_id_at(&model->points, point) == id) return point;
+    return -1;
 }
 
 bool vm_model_points_of_mesh(vm_context *ctx, vm_pool *pool, const vm_model *model, int32_t **points) {

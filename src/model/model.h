@@ -34,6 +34,7 @@ typedef struct vm_model {
     const char *name; /* of its main file */
     vm_model_kind kind;
     vm_ids points;
+    vm_array face; /* 1 or 2 where a shell's faces share an id; otherwise no data */
     vm_array stress;
     int components; /* 6, or 3 for plane stress */
     int order[6];   /* which of xx, yy, zz, xy, yz, xz each component is */
@@ -41,9 +42,11 @@ typedef struct vm_model {
 
     int coordinates; /* of VM_SHAPES */
     vm_modes modes;
+    const struct vm_system *system; /* of a plate or of reduced matrices; otherwise NULL */
 
     int64_t lines; /* of VM_PSD and VM_FRF */
     double *frequency;
+    double input_unit; /* of VM_FRF: the acceleration that its stresses are for, in the model's units */
 
     vm_mesh *mesh; /* or NULL */
     bool at_elements;
@@ -55,11 +58,17 @@ typedef struct vm_model {
 /* Sets `components`, with the standard order: xx, yy, zz, xy, yz, xz or xx, yy, xy. */
 void vm_model_set_components(vm_model *model, int components);
 
+/* Turns a stress in the standard order into the invariant basis of kernels/stress.h. */
+void vm_to_invariant(double *stress);
+
 /* Six components in the standard order, of one shape or of the mean (zero if there is none). */
 void vm_model_shape(const vm_model *model, int64_t point, int coordinate, double *stress);
 void vm_model_mean(const vm_model *model, int64_t point, double *stress);
 
 static inline int64_t vm_model_in_mesh(const vm_model *model, int64_t point) { return model->in_mesh ? model->in_mesh[point] : point; }
+
+/* The first point with this id, or -1. */
+int64_t vm_model_find_point(const vm_model *model, int64_t id);
 
 /* Fills each region's members from the mesh's cells. */
 bool vm_model_find_members(vm_context *ctx, vm_pool *pool, vm_model *model);

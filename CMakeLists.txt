@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.22)
+project(vibmap VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Multiaxial fatigue maps of finite-element models under random vibration")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+option(VIBMAP_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(VIBMAP_MPI "Build MPI support if MPI is found" ON)
+option(VIBMAP_TESTS "Build the tests" OFF)
+option(VIBMAP_BENCH "Build the benchmark's helpers" OFF)
+option(VIBMAP_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+include(GNUInstallDirs)
+
+include(cmake/dependencies.cmake)
+include(cmake/library.cmake)
+include(cmake/modules.cmake)
+
+add_executable(vibmap_cli src/cli/main.c src/cli/progress.c)
+set_target_properties(vibmap_cli PROPERTIES OUTPUT_NAME vibmap)
+target_link_libraries(vibmap_cli PRIVATE vibmap vibmap_settings ${CMAKE_DL_LIBS})
+
+include(cmake/install.cmake)
+if(VIBMAP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(VIBMAP_BENCH)
+  add_subdirectory(bench)
+endif()
