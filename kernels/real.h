@@ -18,15 +18,18 @@
 #define VM_UNROLL _Pragma("unroll")
 #define VM_NO_UNROLL _Pragma("unroll 1")
 #else
-#ifdef __OPTIMIZE__
-#define VM_INLINE static inline __attribute__((always_inline))
-#else
-#define VM_INLINE static inline
-#endif
 #define VM_ROUTINE static __attribute__((noinline, unused))
 #define VM_TABLE static const __attribute__((unused))
+/* Sanitizers take minutes to compile the kernels once they are unrolled. */
+#ifdef VM_SMALL_CODE
+#define VM_INLINE static inline
+#define VM_UNROLL
+#define VM_NO_UNROLL
+#else
+#define VM_INLINE static inline __attribute__((always_inline))
 #define VM_UNROLL _Pragma("GCC unroll 32")
 #define VM_NO_UNROLL _Pragma("GCC unroll 1")
+#endif
 #endif
 
 /* Makes the compiler read memory again here, where keeping it in registers would spill them. */

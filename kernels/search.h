@@ -204,7 +204,7 @@ VM_INLINE void vm_search_moment(const real *work, vm_goal goal, vm_moment *s) {
         for (int i = VM_PAIR(VM_PRESSURE, 0); i < VM_PAIRS; i++) s->c[i] = fast.c[i] = real_of(0.0F);
     }
     real scale = vm_inverse_size(s);
-    real bias = (goal.kind == VM_NORMAL_PEAK ? 0.0F : VM_TIE_BIAS) * vm_inverse_size(&fast);
+    real bias = (goal.kind == VM_NORMAL_PEAK ? 0.0F : 0.25F * VM_TIE_BIAS) * vm_inverse_size(&fast);
     VM_UNROLL
     for (int i = 0; i < VM_PAIRS; i++) s->c[i] = scale * s->c[i] + bias * fast.c[i];
 }

@@ -24,7 +24,8 @@ static void compare_field(vm_context *ctx, const vm_fields *fields, const vm_fie
     vm_put_number(ctx, entry, "time_peak", vm_field_value(time, peak[1]));
     vm_put_number(ctx, entry, "time_peak_se", vm_field_value(time + 1, peak[1]));
     vm_put_integer(ctx, entry, "time_peak_id", vm_row_id(fields, peak[1]));
-    vm_put_json(ctx, entry, "same_point", json_boolean(peak[0] == peak[1]));
+    /* Mirror images, such as a plate's two faces, share the spectral peak. */
+    vm_put_json(ctx, entry, "same_point", json_boolean(fabs(vm_field_value(spectral, peak[1]) - vm_field_value(spectral, peak[0])) <= 1e-5 * fabs(vm_field_value(spectral, peak[0]))));
     vm_put_number(ctx, entry, "mean_difference", sum / (double)count);
     vm_put_number(ctx, entry, "largest_difference", largest);
 
