@@ -6,8 +6,8 @@
 
 enum { VM_DEVIATOR_PAIRS = 15, VM_MAX_SWEEPS = 8 };
 
-/* Off-diagonal entries below this, in a matrix of unit trace, are rounding noise. */
-#define VM_JACOBI_NOISE 2e-8F
+/* Off-diagonal entries below this, in a matrix of unit trace, are left as they are. */
+#define VM_JACOBI_NOISE 1e-6F
 /* Eigenvalues closer than this fraction of the trace count as repeated. */
 #define VM_JACOBI_TIE 4e-6F
 
@@ -27,10 +27,13 @@ VM_INLINE void vm_rotate(real *a, vm_basis *basis, int p, int q) {
     real_mask live = real_abs(a[vm_pair(p, q)]) > VM_JACOBI_NOISE;
     real off = real_select(live, a[vm_pair(p, q)], real_of(0.0F));
     real half = 0.5F * (a[VM_PAIR(q, q)] - a[VM_PAIR(p, p)]);
-    real square = half * half + off * off + VM_TINY;
-    real t = off * real_inverse(half + real_copysign(square * real_rsqrt(square), half));
-    real c = real_select(live, real_rsqrt(1.0F + t * t), real_of(1.0F));
-    real s = t * c;
+    /* From the double angle, which takes two reciprocal roots and no division. */
+    real inverse_radius = real_rsqrt(half * half + (off * off + VM_TINY));
+    real c2 = 0.5F + 0.5F * real_abs(half) * inverse_radius;
+    real inverse_c = real_rsqrt(c2);
+    real c = real_select(live, c2 * inverse_c, real_of(1.0F));
+    real s = real_copysign(real_of(0.5F), half) * off * inverse_radius * inverse_c;
+    real t = s * inverse_c;
     a[VM_PAIR(p, p)] -= t * off;
     a[VM_PAIR(q, q)] += t * off;
     a[vm_pair(p, q)] = real_of(0.0F);
@@ -41,8 +44,13 @@ VM_INLINE void vm_rotate(real *a, vm_basis *basis, int p, int q) {
     }
 }
 
-/* Diagonalises `a`, packed and of unit trace, turning `basis` with it. */
-VM_ROUTINE void vm_jacobi(real *a, vm_basis *basis) {
+/* Turns a basis by the rotations that diagonalise a packed matrix of unit trace. */
+VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *turned) {
+    /* Copies, which the compiler can keep in registers. */
+    real a[VM_DEVIATOR_PAIRS];
+    vm_basis basis = *turned;
+    VM_UNROLL
+    for (int i = 0; i < VM_DEVIATOR_PAIRS; i++) a[i] = matrix[i];
     VM_NO_UNROLL
     for (int sweep = 0; sweep < VM_MAX_SWEEPS; sweep++) {
         real largest = real_of(0.0F);
@@ -51,14 +59,15 @@ VM_ROUTINE void vm_jacobi(real *a, vm_basis *basis) {
             VM_UNROLL
             for (int j = 0; j < i; j++) largest = real_max(largest, real_abs(a[VM_PAIR(i, j)]));
         }
-        if (!real_any(largest > VM_JACOBI_NOISE)) return;
+        if (!real_any(largest > VM_JACOBI_NOISE)) break;
         /* Round-robin order: the two rotations of a round are independent and overlap. */
         VM_UNROLL
         for (int round = 0; round < VM_DEVIATORS; round++) {
-            vm_rotate(a, basis, (round + 1) % VM_DEVIATORS, (round + 4) % VM_DEVIATORS);
-            vm_rotate(a, basis, (round + 2) % VM_DEVIATORS, (round + 3) % VM_DEVIATORS);
+            vm_rotate(a, &basis, (round + 1) % VM_DEVIATORS, (round + 4) % VM_DEVIATORS);
+            vm_rotate(a, &basis, (round + 2) % VM_DEVIATORS, (round + 3) % VM_DEVIATORS);
         }
     }
+    *turned = basis;
 }
 
 /* The deviator's block of `s`, scaled to unit trace. */

@@ -39,7 +39,7 @@ VM_INLINE real real_sqrt(real x) { return (real){sqrtf(x[0]), sqrtf(x[1]), sqrtf
 #if VM_LANES == 16
 VM_INLINE uint32_t real_lanes(real_mask m) { return _mm512_test_epi32_mask((__m512i)m, (__m512i)m); }
 /* One Newton step takes the 14-bit estimates to full precision, at a third of a division's cost. */
-VM_INLINE real real_rsqrt(real x) { real y = _mm512_rsqrt14_ps(x); return y + 0.5F * y * (1.0F - x * y * y); }
+VM_INLINE real real_rsqrt(real x) { real y = _mm512_rsqrt14_ps(x); return y + (0.5F * y) * (1.0F - (x * y) * y); }
 VM_INLINE real real_inverse(real x) { real y = _mm512_rcp14_ps(x); return y + y * (1.0F - x * y); }
 #else
 #ifdef VM_X86

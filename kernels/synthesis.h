@@ -30,24 +30,20 @@ VM_INLINE void vm_add_line(const vm_signal *s, const vm_complex *gains, int64_t 
     }
 }
 
-/* Copies span `span` of one coordinate's periodic series, with the interval that holds it and the
- * parabolas through its samples. */
+/* Copies span `span` of one coordinate's periodic series. */
 VM_INLINE void vm_make_span(const float *series, int64_t samples, int64_t span, float *to) {
     int64_t first = span * VM_SPAN_STEP;
     to[0] = series[first == 0 ? samples - 1 : first - 1];
     VM_UNROLL
     for (int t = 0; t < VM_SPAN_STEP; t++) to[t + 1] = series[first + t];
     to[VM_SPAN_STEP + 1] = series[first + VM_SPAN_STEP == samples ? 0 : first + VM_SPAN_STEP];
-    float low = to[1];
-    float high = to[1];
+    float bend = 0;
     VM_UNROLL
     for (int t = 1; t <= VM_SPAN_STEP; t++) {
-        float reach = 0.25F * fabsf(to[t + 1] - to[t - 1]) + 0.125F * fabsf(to[t + 1] - 2 * to[t] + to[t - 1]);
-        low = to[t] - reach < low ? to[t] - reach : low;
-        high = to[t] + reach > high ? to[t] + reach : high;
+        float here = fabsf(to[t + 1] - 2 * to[t] + to[t - 1]);
+        bend = here > bend ? here : bend;
     }
-    to[VM_SPAN_CENTRE] = 0.5F * (high + low);
-    to[VM_SPAN_RADIUS] = 0.5F * (high - low);
+    to[VM_SPAN_MARGIN] = 0.5F * bend;
 }
 
 #endif

@@ -113,6 +113,9 @@ static bool make_factors(builder *b, vm_plan *plan) {
     }
     VM_NEW(b->ctx, b->pool, factors, work->factor_count);
     work->program.factors = factors;
+    plan->plain = vm_array_is_plain(stress, 2);
+    plan->standard = plan->plain && plan->model->components == VM_COMPONENTS;
+    for (int i = 0; i < plan->model->components; i++) plan->standard &= plan->model->order[i] == i;
     if (stress->stride[0] > stress->stride[1]) { plan->task.source = stress->data; plan->task.source_stride = stress->stride[0]; }
     /* With one pass the threads are left to its own loops. */
     if (work->pass_count == 1) return factor_pass(b->ctx, b->origins[0], b->passes->orders, factors);

@@ -16,6 +16,7 @@ typedef struct {
     const vm_spec *const *specs;
     int spec_count;
     int **first_case;      /* by job and event; its materials follow */
+    bool plain, standard;  /* the shapes are native floats; and six, in the standard order */
     vm_tabulation *tables; /* of each pass, for tabulated stresses */
     const int64_t *points; /* the task's points among the model's; NULL if they are the same */
     void *sink;            /* for the task's collect */

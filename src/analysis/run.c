@@ -4,6 +4,7 @@
 #include "core/json.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
     int count;
@@ -22,7 +23,8 @@ static bool collect(const vm_map_task *task, int thread, int64_t first, int coun
         const vm_field *field = &to->fields->field[c];
         int n = vm_field_components(field);
         vm_merge(plan, 0, &to->columns[c], &chunk, values);
-        for (int i = 0; i < n * count; i++) vm_field_set(field, n * first + i, values[i]);
+        if (field->wide) memcpy(field->wide + first, values, (size_t)count * sizeof *values);
+        else for (int i = 0; i < n * count; i++) field->narrow[n * first + i] = (float)values[i];
     }
     return true;
 }

@@ -16,31 +16,26 @@ static void copy_shapes(const vm_model *model, int64_t point, bool plain, float 
     }
 }
 
-static bool in_standard_order(const vm_model *model) {
-    for (int i = 0; i < model->components; i++) VM_TRY(model->order[i] == i);
-    return model->components == VM_COMPONENTS;
-}
-
 static void stage_shapes(const vm_plan *plan, const int64_t *points, float *block, int width, float *scratch) {
     const vm_model *model = plan->model;
     const vm_array *a = &model->stress;
     int lanes = plan->lanes->count;
     int64_t values = (int64_t)model->coordinates * VM_COMPONENTS;
-    bool plain = vm_array_is_plain(a, 2);
-    bool standard = plain && in_standard_order(model);
+    bool standard = plan->standard;
     bool dense = standard && a->stride[1] == (int64_t)VM_COMPONENTS * a->bytes;
     const float *rows[VM_MAX_LANES];
-    for (int lane = 0; lane < lanes; lane++) {
+    bool in_place = dense && a->bytes == 4;
+    for (int lane = 0; in_place && lane < lanes; lane++) rows[lane] = (const float *)(a->data + points[lane] * a->stride[0]);
+    for (int lane = 0; !in_place && lane < lanes; lane++) {
         const char *from = a->data + points[lane] * a->stride[0];
         float *row = scratch + lane * values;
-        rows[lane] = dense && a->bytes == 4 ? (const float *)from : row;
-        if (dense && a->bytes == 8) for (int64_t i = 0; i < values; i++) row[i] = (float)((const double *)from)[i];
-        else if (!dense && standard && a->bytes == 4)
+        rows[lane] = row;
+        if (dense) for (int64_t i = 0; i < values; i++) row[i] = (float)((const double *)from)[i];
+        else if (standard && a->bytes == 4)
             for (int64_t j = 0; j < model->coordinates; j++) memcpy(row + j * VM_COMPONENTS, from + j * a->stride[1], VM_COMPONENTS * sizeof *row);
-        else if (!dense) copy_shapes(model, points[lane], plain, row);
+        else copy_shapes(model, points[lane], plan->plain, row);
     }
     plan->lanes->pack(rows, (int)values, block + (int64_t)VM_COMPONENTS * width, width);
-    for (int64_t i = VM_COMPONENTS + values; i < plan->task.work.values; i++) memset(block + i * width, 0, (size_t)lanes * sizeof *block);
 }
 
 static bool stage_moments(const vm_plan *plan, const int64_t *points, int count, float *block, int width, float *row) {
@@ -55,10 +50,7 @@ static bool stage_moments(const vm_plan *plan, const int64_t *points, int count,
 static void stage_means(const vm_plan *plan, const int64_t *points, float *block, int width) {
     float means[VM_MAX_LANES][VM_COMPONENTS];
     const float *rows[VM_MAX_LANES];
-    if (!plan->model->mean.data) {
-        for (int64_t i = 0; i < VM_COMPONENTS; i++) memset(block + i * width, 0, (size_t)plan->lanes->count * sizeof *block);
-        return;
-    }
+    if (!plan->model->mean.data) return;
     for (int lane = 0; lane < plan->lanes->count; lane++) {
         double mean[VM_COMPONENTS];
         vm_model_mean(plan->model, points[lane], mean);

@@ -2,6 +2,7 @@
 #include "analysis/result.h"
 
 #include "core/json.h"
+#include "response/transfer.h"
 
 #include <math.h>
 
@@ -97,7 +98,10 @@ static void add_modes(vm_context *ctx, const vm_spec *spec, json_t *summary) {
 }
 
 static void add_loads(vm_context *ctx, const vm_spec *spec, json_t *list) {
-    for (const vm_event *event = spec->events; event < spec->events + spec->event_count; event++)
+    for (const vm_event *event = spec->events; event < spec->events + spec->event_count; event++) {
+        VM_SCRATCH(scratch);
+        vm_grid grid = {.count = spec->model->lines};
+        if (spec->model->kind == VM_SHAPES) vm_make_grid(ctx, &scratch, &spec->dynamics, event, &grid);
         for (const vm_input *input = event->inputs; input < event->inputs + event->input_count; input++) {
             json_t *load = vm_push_json(ctx, list, json_object());
             double rms = sqrt(input->scale * vm_spectrum_area(&input->psd));
@@ -107,7 +111,9 @@ static void add_loads(vm_context *ctx, const vm_spec *spec, json_t *list) {
             vm_put_number(ctx, load, "rms", rms);
             vm_put_text(ctx, load, "rms_unit", input->unit ? input->unit->rms_name : "RMS");
             if (input->unit && input->unit->quantity == VM_ACCELERATION) vm_put_number(ctx, load, "grms", rms * input->unit->in_si / vm_psd_units[0].in_si);
+            vm_put_integer(ctx, load, "lines", grid.count);
         }
+    }
 }
 
 /* One point of each curve, as it was understood. */

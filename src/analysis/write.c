@@ -30,9 +30,9 @@ bool vm_write_result(vm_context *ctx, const vibmap_result *result, const char *f
     const char *path = vm_format(ctx, &scratch, "%s/summary.json", folder);
     json_t *earlier = path ? json_load_file(path, 0, NULL) : NULL;
     VM_TRY(!earlier || vm_own_json(ctx, &scratch, earlier));
-    json_t *summary = json_deep_copy(result->summary);
+    json_t *summary = vm_copy_json(result->summary);
     VM_TRY(vm_own_json(ctx, &scratch, summary));
-    vm_put_json(ctx, summary, "files", json_copy(output->names));
+    vm_put_json(ctx, summary, "files", vm_copy_json(output->names));
     vm_put_number(ctx, json_object_get(summary, "timing"), "write_s", vm_now() - start);
     const char *text = vm_dump_json(ctx, &scratch, summary, VM_SUMMARY_STYLE);
     return vm_ok(ctx) && vm_output_file(output, "summary.json", vm_write_string, text) && vm_output_commit(output, json_object_get(earlier, "files"));

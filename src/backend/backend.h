@@ -28,7 +28,8 @@ typedef struct vm_map_task vm_map_task;
 struct vm_map_task {
     vm_map_work work;
     vm_phase phase;
-    /* Puts the input of up to lanes->count points into a block; `scratch` has room for that too. */
+    /* Puts the input of up to lanes->count points into a block; `scratch` has room for that too. Values that
+     * are always zero are not written, so the block must start as zeros. */
     bool (*stage)(const vm_map_task *task, int64_t first, int count, float *block, int width, float *scratch);
     /* Where the points' stresses lie in memory, for prefetching. */
     const char *source;

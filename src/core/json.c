@@ -10,6 +10,13 @@ json_t *vm_put_json(vm_context *ctx, json_t *object, const char *key, json_t *va
 
 json_t *vm_push_json(vm_context *ctx, json_t *array, json_t *value) { return json_array_append_new(array, value) == 0 || VM_NO_MEMORY(ctx) ? value : NULL; }
 
+json_t *vm_copy_json(const json_t *json) {
+    json_t *copy = json_deep_copy(json);
+    if (json_equal(copy, json)) return copy;
+    json_decref(copy);
+    return NULL;
+}
+
 json_t *vm_json_number(double value) { return isfinite(value) ? json_real(value) : json_null(); }
 
 json_t *vm_json_rounded(double value) {

@@ -8,6 +8,9 @@
 json_t *vm_put_json(vm_context *ctx, json_t *object, const char *key, json_t *value);
 json_t *vm_push_json(vm_context *ctx, json_t *array, json_t *value);
 
+/* NULL unless the copy is whole: short of memory, json_deep_copy leaves members out. */
+json_t *vm_copy_json(const json_t *json);
+
 /* null for NaN and infinity, which JSON lacks. */
 json_t *vm_json_number(double value);
 

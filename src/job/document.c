@@ -1,5 +1,7 @@
 #include "job/document.h"
 
+#include "core/json.h"
+
 #include "core/number.h"
 
 #include <ctype.h>
@@ -24,7 +26,7 @@ static bool descend(vm_context *ctx, const char *path, json_t **at, const char *
         int64_t size = (int64_t)json_array_size(*at);
         if (!numbered || index < 0 || index > size || (index == size && !value))
             return VM_REFUSE(ctx, "cannot set %s: '%s' is not a position in that list; use 0 to %lld", path, key, (long long)size - 1);
-        if (value && (index < size ? json_array_set_new(*at, (size_t)index, json_deep_copy(value)) : json_array_append_new(*at, json_deep_copy(value))))
+        if (value && (index < size ? json_array_set_new(*at, (size_t)index, vm_copy_json(value)) : json_array_append_new(*at, vm_copy_json(value))))
             return VM_NO_MEMORY(ctx);
         *at = json_array_get(*at, (size_t)index);
         return true;
@@ -32,8 +34,9 @@ static bool descend(vm_context *ctx, const char *path, json_t **at, const char *
     if (!json_is_object(*at)) return VM_REFUSE(ctx, "cannot set %s: the key before '%s' holds a single value; set that key as a whole", path, key);
     json_t *child = vm_member(*at, key, &key);
     if (value || !child || json_is_null(child)) {
-        child = value ? json_deep_copy(value) : json_object();
-        if (json_object_set_new(*at, key, child)) return VM_REFUSE(ctx, "cannot set %s: write the key in UTF-8", path);
+        child = value ? vm_copy_json(value) : json_object();
+        if (!child) return VM_NO_MEMORY(ctx);
+        if (json_object_set_new(*at, key, child)) return VM_NO_MEMORY(ctx);
     }
     *at = child;
     return true;
@@ -44,6 +47,8 @@ bool vm_document_set(vm_context *ctx, vm_document *document, const char *path, c
     char *rest = vm_format(ctx, &scratch, "%s", path);
     char *lower = vm_format(ctx, &scratch, "%s", path);
     VM_TRY(rest && lower);
+    vm_make_printable(rest);
+    vm_make_printable(lower);
     json_t *at = document->root;
     while (rest) {
         const char *key = strsep(&rest, ".");
@@ -62,9 +67,9 @@ bool vm_document_set(vm_context *ctx, vm_document *document, const char *path, c
 
 bool vm_document_copy(vm_context *ctx, vm_pool *pool, const vm_document *from, vm_document *to) {
     *to = *from;
-    to->root = json_deep_copy(from->root);
+    to->root = vm_copy_json(from->root);
     VM_TRY(vm_own_json(ctx, pool, to->root));
-    to->lines = json_deep_copy(from->lines);
+    to->lines = vm_copy_json(from->lines);
     VM_TRY(vm_own_json(ctx, pool, to->lines));
     to->name = vm_format(ctx, pool, "%s", from->name);
     to->folder = vm_format(ctx, pool, "%s", from->folder);

@@ -1,5 +1,7 @@
 #include "job/spec.h"
 
+#include "core/json.h"
+
 #include <math.h>
 
 const char *const vm_job_keys[] = {"format", "title", "units", "model", "mean_stress", "at", "load", "correlation", "duration", "duty_cycle", "material", "materials",
@@ -78,7 +80,7 @@ json_t *vm_model_identity(const vm_document *document) {
     json_t *identity = json_object();
     for (int i = 0; i < VM_COUNT(keys) - (loaded ? 0 : 2); i++) {
         json_t *value = vm_member(document->root, keys[i], NULL);
-        if (value && json_object_set_new(identity, keys[i], json_deep_copy(value)) != 0) { json_decref(identity); return NULL; }
+        if (value && json_object_set_new(identity, keys[i], vm_copy_json(value)) != 0) { json_decref(identity); return NULL; }
     }
     drop_key(json_object_get(identity, "model"), "damping");
     drop_key(json_object_get(identity, "model"), "temperature");

@@ -1,6 +1,8 @@
 /* YAML to a JSON tree, through libyaml's events so that depth and aliases can be limited. */
 #include "job/document.h"
 
+#include "core/json.h"
+
 #include "core/limits.h"
 #include "core/number.h"
 
@@ -101,7 +103,7 @@ static json_t *read_value(parser *p, const char *path, int depth) {
     if (type == YAML_ALIAS_EVENT) {
         json_t *target = json_object_get(p->anchors, (const char *)p->event.data.alias.anchor);
         if (!target) (void)BAD(p, "the alias *%s has no anchor before it; define one with &", p->event.data.alias.anchor);
-        return target && count_nodes(p, target, depth) ? json_deep_copy(target) : NULL;
+        return target && count_nodes(p, target, depth) ? vm_copy_json(target) : NULL;
     }
     if (!count_nodes(p, NULL, depth)) return NULL;
     bool single = type == YAML_SCALAR_EVENT;

@@ -57,8 +57,12 @@ static void sift(const vm_field *field, int64_t *heap, int64_t count, int64_t at
 
 void vm_worst_rows(const vm_field *field, int64_t rows, int64_t count, int64_t *worst) {
     for (int64_t i = count - 1; i >= 0; i--) { worst[i] = i; sift(field, worst, count, i); }
-    for (int64_t row = count; row < rows && count > 0; row++)
-        if (milder(field, worst[0], row)) { worst[0] = row; sift(field, worst, count, 0); }
+    for (int64_t row = count; row < rows && count > 0; row++) {
+        double bar = vm_severity(field->kind, vm_field_value(field, worst[0]));
+        while (row < rows && !(vm_severity(field->kind, vm_field_value(field, row)) > bar)) row++;
+        if (row < rows) worst[0] = row;
+        sift(field, worst, count, 0);
+    }
     while (count-- > 1) {
         int64_t row = worst[0];
         worst[0] = worst[count];

@@ -48,7 +48,7 @@ static void add_scatter(vm_context *ctx, const vibmap_result *result, const vm_f
 static bool gather(vm_context *ctx, vm_pool *pool, const vm_scene *scene, json_t *data) {
     static const char *const kinds[] = {"stress", "ratio", "probability", "seconds", "direction", "label"};
     const vibmap_result *result = scene->result;
-    vm_put_json(ctx, data, "summary", json_deep_copy(result->summary));
+    vm_put_json(ctx, data, "summary", vm_copy_json(result->summary));
     vm_put_text(ctx, data, "name", basename(result->spec.document.name));
     json_t *fields = vm_put_json(ctx, data, "kinds", json_object());
     for (int f = 0; f < result->fields.count; f++) vm_put_text(ctx, fields, result->fields.field[f].name, kinds[result->fields.field[f].kind]);

@@ -117,7 +117,7 @@ static bool run_pending(vm_sweep_state *s, models *m) {
             if (rank == ctx->rank) { mine = list + first; taken = (int)(next - first); }
         }
         phase.to = (double)next / (double)count;
-        VM_TRY(run_round(s, m, mine, taken, phase));
+        VM_TRY(vm_advance(ctx, phase, 0, 1) && run_round(s, m, mine, taken, phase));
     }
     return true;
 }

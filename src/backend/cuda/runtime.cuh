@@ -67,7 +67,7 @@ template <class T> on_device<T> device_array(int64_t count) {
 template <class T> pinned<T> pinned_array(int64_t count) {
     void *data = nullptr;
     VM_CHECK(cudaMallocHost(&data, bytes_of<T>(count)));
-    return pinned<T>(static_cast<T *>(data));
+    return pinned<T>(static_cast<T *>(memset(data, 0, bytes_of<T>(count))));
 }
 
 inline stream new_stream() {

@@ -1,0 +1,191 @@
+"""Measures the machine, the baselines and vibmap in one run, and prints a Markdown table.
+
+Usage: benchmark.py [SECTION ...], all of them by default. `scale` needs 8 GB of disk and of memory.
+"""
+
+import functools
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import large_frd
+import numpy as np
+from direct_plate import DirectPlate, fractional_modulus
+from harness import (
+    HOME, MATERIAL, Job, baseline, field, modal_job, require_close, row, tabulated_job, timed, vibmap,
+)
+
+MILLION = 1_000_000
+
+
+@functools.cache
+def limits() -> dict[str, float]:
+    found = timed([HOME / "bin/vibmap_limits"]).summary
+    row("Machine", f"{found['flops'] / 1e9:.0f} GFLOP/s FMA, {found['bytes'] / 1e9:.1f} GB/s read")
+    return found
+
+
+def flops(modes: int) -> float:
+    """Three triangular products and their Gram matrices, and about 4,400 for the rest."""
+    return 3 * (6 * modes * (modes + 1) + 42 * modes) + 4400
+
+
+def spectral_map(folder: Path) -> None:
+    """The map against NumPy and against the FMA limit."""
+    for points, modes in ((MILLION, 32), (MILLION, 8), (100_000, 200)):
+        job = modal_job(folder, points, modes)
+        ours = vibmap(folder, job)
+        rate = points / ours.compute
+        share = rate * flops(modes) / limits()["flops"]
+        row(f"Map, {modes} modes, over the FMA limit", f"{rate / 1e6:.3g} M points/s", share, ">= 0.5" * (modes == 32))
+        if modes != 32:
+            continue
+        theirs = baseline("map", folder, job)
+        require_close("map", field(folder, "matsubara"), np.load(folder / "baseline.npy"), 1e-3)
+        for what, a, b, target in (
+            ("compute", theirs.compute, ours.compute, ">= 30"),
+            ("whole process", theirs.seconds, ours.seconds, ">= 15"),
+        ):
+            row(f"1 M points, NumPy over vibmap, {what}", f"{a:.3g} s, {b:.3g} s", a / b, target)
+
+
+def scale(folder: Path) -> None:
+    """Ten times the points."""
+    small = vibmap(folder, modal_job(folder, MILLION, 32))
+    large = vibmap(folder, modal_job(folder, 10 * MILLION, 32), repeats=3)
+    row("10 M points over 1 M", f"{large.compute:.3g} s, {small.compute:.3g} s", large.compute / small.compute, "<= 12")
+    extra = large.megabytes - 10 * 4 * (32 * 6 + len(large.summary["fields"]))
+    row("10 M points, MB beyond input and fields", f"{large.megabytes:.0f} MB in all", extra, "<= 256")
+
+
+def tabulated(folder: Path) -> None:
+    """Tabulated PSDs against the memory limit."""
+    for dtype, size, points in (("complex128", 6, 3000), ("float32", 6, 12000), ("float64", 3, 24000)):
+        ours = vibmap(folder, tabulated_job(folder, points, dtype, size))
+        rate = (folder / "g.npy").stat().st_size / ours.compute
+        row(f"PSDs, {size} x {size} {dtype}, over the read rate", f"{rate / 1e9:.3g} GB/s", rate / limits()["bytes"], ">= 0.5")
+
+
+def life(folder: Path) -> None:
+    """Life against FLife, and the cost of the other estimators."""
+    points = 3000
+    job = tabulated_job(folder, points, "complex128") | {"criteria": []}
+    for stress, sample, target in (("von_mises", 1000, ">= 20"), ("carpinteri_spagnoli", 100, ">= 100")):
+        job["life"] = {"stress": stress}
+        ours = points / vibmap(folder, job).compute
+        theirs = sample / baseline("flife", folder, job | {"points": sample}).compute
+        if stress == "von_mises":
+            require_close("life", field(folder, "life")[:sample] / np.load(folder / "baseline.npy"), np.ones(1), 1e-3)
+        row(f"{stress} life, vibmap over FLife", f"{ours:,.0f} and {theirs:,.0f} points/s", ours / theirs, target)
+    job = modal_job(folder, 200_000, 32)
+    plain = vibmap(folder, job).compute
+    for what, keys, target in (
+        ("Carpinteri-Spagnoli", {"life": {"stress": "carpinteri_spagnoli"}}, "<= 10"),
+        ("Refined", {"options": {"estimator": "refined"}}, "<= 3"),
+    ):
+        cost = vibmap(folder, job | keys).compute
+        row(f"{what} map over Matsubara map, 32 modes", f"{cost:.3g} s, {plain:.3g} s", cost / plain, target)
+
+
+def monte_carlo_job(folder: Path) -> Job:
+    return modal_job(folder, 5000, 14) | {"duration": 1, "monte_carlo": {"histories": 20}}
+
+
+def monte_carlo(folder: Path) -> None:
+    """5,000 points x 14 modes, 20 histories of 1 s."""
+    job = monte_carlo_job(folder)
+    ours, theirs = vibmap(folder, job, "validate", 2), baseline("monte_carlo", folder, job)
+    means = [np.mean(v, keepdims=True) for v in (field(folder, "mc_matsubara"), np.load(folder / "baseline.npy"))]
+    require_close("monte_carlo", means[0], means[1], 0.03)
+    row("Monte Carlo, NumPy over vibmap, whole process", f"{theirs.seconds:.3g} s, {ours.seconds:.3g} s", theirs.seconds / ours.seconds, ">= 4")
+    job["monte_carlo"]["skip"] = False
+    every = vibmap(folder, job, "validate", 1).seconds
+    row("Monte Carlo, every sample over skipping", f"{every:.3g} s", every / ours.seconds)
+
+
+def sweep(folder: Path) -> None:
+    """1,000 cases on 100,000 points x 32 modes."""
+    job = modal_job(folder, 100_000, 32)
+    one = vibmap(folder, job).compute
+    for what, first, second, target in (
+        ("damping and spectrum", ("model.damping", 0.01), ("load.0.psd.1.1", 0.05), "<= 1"),
+        ("material and level", ("material.fatigue_limit", 150), ("load.0.scale", 1), "<= 0.2"),
+    ):
+        factors = {key: {"uniform": [low, 2 * low]} for key, low in (first, second)}
+        job["sweep"] = {"latin_hypercube": {"samples": 1000, "factors": factors}}
+        batch = vibmap(folder, job, "sweep", 1)
+        row(f"A case of {what}, over one map", f"{batch.seconds:.3g} ms, {1e3 * one:.3g} ms", batch.seconds / 1000 / one, target)
+    job["sweep"]["latin_hypercube"]["samples"] = 5000
+    more = vibmap(folder, job, "sweep", 1).megabytes
+    row("Memory of 5,000 cases over 1,000", f"{more:.0f} MB, {batch.megabytes:.0f} MB", more / batch.megabytes, "<= 1.05")
+
+
+def plate(folder: Path) -> None:
+    """The reduced plate against direct solutions on the same frequency lines."""
+    aluminium = {"modulus": 70000, "poisson": 0.3, "density": 2.7e-9}
+    law = {"relaxed": 0.43, "glassy": 1200, "frequency": 1.5e6, "alpha": 0.68, "beta": 0.18, "delta": 3.2}
+    layout = {
+        "size": [400, 400],
+        "elements": [40, 40],
+        "edges": {"x0": "clamped", "x1": "clamped", "y0": "free", "y1": "free"},
+        "base": aluminium | {"thickness": 1},
+        "cover": aluminium | {"thickness": 0.5},
+        "core": {"thickness": 0.0254, "density": 0.95e-9, "fractional": law},
+    }
+    load = {"force": {"node": 500, "direction": "z"}, "psd": [[10, 1], [1000, 1]]}
+    job = {"units": "mm-t-s", "model": {"sandwich_plate": layout}, "load": [load], "duration": 60}
+    ours = vibmap(folder, job | {"material": MATERIAL, "outputs": ["npy"]}, repeats=2)
+    direct, each = DirectPlate(layout), []
+    for banded in (True, False):
+        for frequency in (50, 300, 900):
+            start = time.perf_counter()
+            direct.von_mises(500, frequency, fractional_modulus(law, frequency), banded)
+            each.append(time.perf_counter() - start)
+    lines = ours.summary["loads"][0]["lines"]
+    row("Plate, 40 x 40, direct over reduced", f"{lines} lines x {min(each):.3g} s, {ours.seconds:.3g} s", lines * min(each) / ours.seconds, ">= 50")
+    row("Plate, 40 x 40, MB", "", ours.megabytes, "<= 1000")
+
+
+def files(folder: Path) -> None:
+    """A million-node ASCII .frd of 10 modes, with the default outputs."""
+    large_frd.write(folder / "large.frd", (500, 400, 5), 10)
+    job = modal_job(folder, 1, 1) | {"model": {"calculix": "large.frd", "damping": 0.02}}
+    del job["outputs"]
+    ours = vibmap(folder, job, repeats=3)
+    timing, size = ours.summary["timing"], (folder / "large.frd").stat().st_size / 1e6
+    row("Reading a .frd, MB/s", f"{size:.0f} MB; whole process {ours.seconds:.3g} s", size / timing["read_s"], ">= 300")
+    row("Writing over reading", f"{timing['write_s']:.3g} s, {timing['read_s']:.3g} s", timing["write_s"] / timing["read_s"], "<= 1")
+    row("Its report, MB", "", (folder / "out/report.html").stat().st_size / 1e6, "<= 25")
+
+
+def gpu(folder: Path) -> None:
+    """The card against this machine's CPU, if there is one."""
+    listed = subprocess.run([HOME / "bin/vibmap", "devices"], capture_output=True, text=True)
+    if "cuda 0  usable" not in listed.stdout:
+        return row("GPU", "no card, so nothing was measured")
+    job = modal_job(folder, MILLION, 32)
+    cpu, expected = vibmap(folder, job), field(folder, "matsubara")
+    card = vibmap(folder, job, backend="cuda")
+    require_close("gpu", field(folder, "matsubara"), expected, 1e-4)
+    row("Card", card.summary["device"])
+    for what, seconds in (("kernels", card.summary["timing"]["kernel_s"]), ("end to end", card.compute)):
+        row(f"GPU map, {what}, over the CPU's rate", f"{1 / seconds:.3g} M points/s", cpu.compute / seconds)
+    job = monte_carlo_job(folder)
+    times = [vibmap(folder, job, "validate", 2, backend).compute for backend in ("cpu", "cuda")]
+    row("GPU Monte Carlo, over the CPU's rate", f"{times[1]:.3g} s", times[0] / times[1])
+
+
+def main() -> None:
+    sections = {f.__name__: f for f in (spectral_map, scale, tabulated, life, monte_carlo, sweep, plate, files, gpu)}
+    if set(sys.argv[1:]) - set(sections):
+        sys.exit(f"The sections are {', '.join(sections)}")
+    print("| What | Measured | Figure | Target |\n|---|---|---|---|")
+    for name in sys.argv[1:] or sections:
+        with tempfile.TemporaryDirectory(prefix="vibmap-bench-") as folder:
+            sections[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
