@@ -5,16 +5,6 @@
 #include "outputs.h"
 #include "simulation.h"
 
-/* Adds a channel's samples in one span to y. */
-VM_INLINE void vm_add_samples(const real *weights, const float *span, int coordinates, real *y) {
-    VM_NO_UNROLL
-    for (int j = 0; j < coordinates; j++, span += VM_SPAN_SIZE) {
-        real weight = weights[(int64_t)j * VM_STRIDE];
-        VM_UNROLL
-        for (int t = 0; t < VM_SPAN_SAMPLES; t++) y[t] += weight * span[t];
-    }
-}
-
 /* The extreme of the parabola through three samples, of which the middle one is the extreme. */
 VM_INLINE real vm_vertex(real before, real at, real after) {
     real slope = after - before;
@@ -38,18 +28,28 @@ VM_INLINE real vm_span_peak(const real *y, int count) {
     return real_select((at >= before) & (at >= after), vm_vertex(before, at, after), at);
 }
 
-/* Every second sample of a channel in a span. Returns how far the channel can rise above or fall
- * below them: the others, and the parabolas through all, lie within half a second difference. */
-VM_INLINE real vm_sketch(const real *weights, const float *span, int coordinates, real *y) {
+/* One span of a point's history, of which `count` samples count. */
+typedef struct {
+    const real *weights;
+    const float *span;
+    int coordinates, count;
+    bool skip;
+} vm_stretch;
+
+/* Every second sample of a channel, from sample `first`. Returns how far the channel can rise above
+ * or fall below them: the others, and the parabolas through all, lie within half a second difference. */
+VM_INLINE real vm_sketch(vm_stretch s, int channel, int first, real *y) {
+    const real *weights = s.weights + (int64_t)channel * s.coordinates * VM_STRIDE;
+    const float *span = s.span;
     real margin = real_of(0.0F);
     VM_UNROLL
     for (int t = 0; t < VM_SKETCH_SAMPLES; t++) y[t] = real_of(0.0F);
     VM_NO_UNROLL
-    for (int j = 0; j < coordinates; j++, span += VM_SPAN_SIZE) {
+    for (int j = 0; j < s.coordinates; j++, span += VM_SPAN_SIZE) {
         real weight = weights[(int64_t)j * VM_STRIDE];
         margin += real_abs(weight) * span[VM_SPAN_MARGIN];
         VM_UNROLL
-        for (int t = 0; t < VM_SKETCH_SAMPLES; t++) y[t] += weight * span[(int64_t)2 * t];
+        for (int t = 0; t < VM_SKETCH_SAMPLES; t++) y[t] += weight * span[2 * t + first];
     }
     return margin;
 }
@@ -57,33 +57,46 @@ VM_INLINE real vm_sketch(const real *weights, const float *span, int coordinates
 /* As a tree, whose branches the processor overlaps. */
 #define VM_OF_NINE(pick, y) pick(pick(pick(pick((y)[0], (y)[1]), (y)[2]), pick(pick((y)[3], (y)[4]), (y)[5])), pick(pick((y)[6], (y)[7]), (y)[8]))
 
-/* One span of a point's history, of which `count` samples count. */
-typedef struct {
-    const real *weights;
-    const float *span;
-    int coordinates, count;
-} vm_stretch;
+VM_INLINE real vm_highest(const real *y, float sign) { return sign > 0 ? VM_OF_NINE(real_max, y) : -VM_OF_NINE(real_min, y); }
 
-/* The largest of sign * channel, or with a sign of 0, of |d|. */
-VM_ROUTINE real vm_stretch_peak(vm_stretch s, int channel, float sign) {
-    real y[VM_SPAN_SAMPLES] = {real_of(0.0F)};
-    if (sign != 0) vm_add_samples(s.weights + (int64_t)channel * s.coordinates * VM_STRIDE, s.span, s.coordinates, y);
-    VM_NO_UNROLL
-    for (int i = 0; i < (sign == 0 ? VM_DEVIATORS : 0); i++) {
-        real d[VM_SPAN_SAMPLES] = {real_of(0.0F)};
-        vm_add_samples(s.weights + (int64_t)i * s.coordinates * VM_STRIDE, s.span, s.coordinates, d);
-        VM_UNROLL
-        for (int t = 0; t < VM_SPAN_SAMPLES; t++) y[t] += d[t] * d[t];
-    }
+/* A span is looked at only if its bound could raise the track. Peaks are capped at the bounds, which
+ * rounding alone could pass, so skipping changes no bit. */
+VM_INLINE bool vm_may_raise(vm_stretch s, real bound, real track) { return !s.skip || real_any(bound > track); }
+
+/* Raises the track of sign * channel, given its sketch. Once every sample is known, a parabola can add
+ * only a quarter of the margin. */
+VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float sign, const real *even, real margin) {
+    real highest = vm_highest(even, sign);
+    if (!vm_may_raise(s, highest + margin, *track)) return;
+    real odd[VM_SKETCH_SAMPLES];
+    vm_sketch(s, channel, 1, odd);
+    real bound = real_min(highest + margin, real_max(highest, vm_highest(odd, sign)) + 0.25F * margin);
+    if (!vm_may_raise(s, bound, *track)) return;
+    real y[VM_SPAN_SAMPLES];
     VM_UNROLL
-    for (int t = 0; t < VM_SPAN_SAMPLES; t++) y[t] *= sign == 0 ? real_rsqrt(y[t] + VM_TINY) : real_of(sign);
-    return vm_span_peak(y, s.count);
+    for (int t = 0; t < VM_SPAN_SAMPLES; t++) y[t] = sign * (t % 2 ? odd : even)[t / 2];
+    *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
 }
 
-/* Looks at a span only if its bound could raise the track. The peak is capped at that bound, which
- * rounding alone could pass, so skipping changes no bit. */
-VM_INLINE void vm_raise(real *track, real bound, bool skip, vm_stretch s, int channel, float sign) {
-    if (!skip || real_any(bound > *track)) *track = real_max(*track, real_min(vm_stretch_peak(s, channel, sign), bound));
+/* Raises the track of |d|, given the sketch of its square. */
+VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, real margin) {
+    real bound = real_sqrt(vm_highest(even, 1)) + margin;
+    if (!vm_may_raise(s, bound, *track)) return;
+    real odd[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
+    VM_NO_UNROLL
+    for (int i = 0; i < VM_DEVIATORS; i++) {
+        real d[VM_SKETCH_SAMPLES];
+        vm_sketch(s, i, 1, d);
+        VM_UNROLL
+        for (int t = 0; t < VM_SKETCH_SAMPLES; t++) odd[t] += d[t] * d[t];
+    }
+    real y[VM_SPAN_SAMPLES];
+    VM_UNROLL
+    for (int t = 0; t < VM_SPAN_SAMPLES; t++) {
+        real square = (t % 2 ? odd : even)[t / 2];
+        y[t] = square * real_rsqrt(square + VM_TINY);
+    }
+    *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
 }
 
 /* Tracks hold maxima: of |d|, of minus each deviator channel, and of each channel. */
@@ -92,23 +105,22 @@ VM_INLINE void vm_track_extremes(const vm_signal *signal, const vm_channels *cha
     VM_NO_UNROLL
     for (int64_t index = from; index < to; index++) {
         int64_t left = signal->used - index * VM_SPAN_STEP;
-        vm_stretch s = {weights, spans + index * n * VM_SPAN_SIZE, n, left < VM_SPAN_STEP ? (int)left : VM_SPAN_STEP};
+        vm_stretch s = {weights, spans + index * n * VM_SPAN_SIZE, n, left < VM_SPAN_STEP ? (int)left : VM_SPAN_STEP, channels->skip};
         real squares[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
         real margins = real_of(0.0F);
         VM_NO_UNROLL
         for (int i = 0; i < channels->peaks; i++) {
             real y[VM_SKETCH_SAMPLES];
-            real margin = vm_sketch(weights + (int64_t)i * n * VM_STRIDE, s.span, n, y);
-            real highest = margin + VM_OF_NINE(real_max, y);
+            real margin = vm_sketch(s, i, 0, y);
             if (i < VM_DEVIATORS) {
                 margins += margin * margin;
                 VM_UNROLL
                 for (int t = 0; t < VM_SKETCH_SAMPLES; t++) squares[t] += y[t] * y[t];
-                vm_raise(&tracks.rows[(VM_TRACK_LOWEST + i) * tracks.stride], margin - VM_OF_NINE(real_min, y), channels->skip, s, i, -1.0F);
+                vm_raise_channel(&tracks.rows[(VM_TRACK_LOWEST + i) * tracks.stride], s, i, -1.0F, y, margin);
             }
-            vm_raise(&tracks.rows[(VM_TRACK_HIGHEST + i) * tracks.stride], highest, channels->skip, s, i, 1.0F);
+            vm_raise_channel(&tracks.rows[(VM_TRACK_HIGHEST + i) * tracks.stride], s, i, 1.0F, y, margin);
         }
-        vm_raise(&tracks.rows[VM_TRACK_NORM * tracks.stride], real_sqrt(VM_OF_NINE(real_max, squares)) + real_sqrt(margins), channels->skip, s, 0, 0.0F);
+        vm_raise_norm(&tracks.rows[VM_TRACK_NORM * tracks.stride], s, squares, real_sqrt(margins));
     }
 }
 

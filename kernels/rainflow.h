@@ -4,6 +4,16 @@
 
 #include "extremes.h"
 
+/* Adds a channel's samples in one span to y. */
+VM_INLINE void vm_add_samples(const real *weights, const float *span, int coordinates, real *y) {
+    VM_NO_UNROLL
+    for (int j = 0; j < coordinates; j++, span += VM_SPAN_SIZE) {
+        real weight = weights[(int64_t)j * VM_STRIDE];
+        VM_UNROLL
+        for (int t = 0; t < VM_SPAN_SAMPLES; t++) y[t] += weight * span[t];
+    }
+}
+
 typedef struct {
     float *open; /* turning points that have not closed a cycle, `stride` apart */
     int64_t stride;
