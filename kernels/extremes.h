@@ -5,6 +5,13 @@
 #include "outputs.h"
 #include "simulation.h"
 
+/* A card keeps an array in registers only if its loop is unrolled; a CPU prefers the short code. */
+#ifdef __CUDACC__
+#define VM_EACH_CHANNEL VM_UNROLL
+#else
+#define VM_EACH_CHANNEL VM_NO_UNROLL
+#endif
+
 /* The extreme of the parabola through three samples, of which the middle one is the extreme. */
 VM_INLINE real vm_vertex(real before, real at, real after) {
     real slope = after - before;
@@ -36,22 +43,41 @@ typedef struct {
     bool skip;
 } vm_stretch;
 
-/* Every second sample of a channel, from sample `first`. Returns how far the channel can rise above
- * or fall below them: the others, and the parabolas through all, lie within half a second difference. */
-VM_INLINE real vm_sketch(vm_stretch s, int channel, int first, real *y) {
-    const real *weights = s.weights + (int64_t)channel * s.coordinates * VM_STRIDE;
+/* What a channel can do within a span, from what its coordinates do. */
+typedef struct {
+    real reach;  /* its largest size */
+    real margin; /* how far it can rise above, or fall below, every second sample */
+} vm_bounds;
+
+VM_INLINE const real *vm_weights_of(vm_stretch s, int channel) { return s.weights + (int64_t)channel * s.coordinates * VM_STRIDE; }
+
+VM_INLINE void vm_find_bounds(vm_stretch s, int first, int count, vm_bounds *bounds) {
     const float *span = s.span;
-    real margin = real_of(0.0F);
+    VM_UNROLL
+    for (int i = 0; i < count; i++) bounds[i].reach = bounds[i].margin = real_of(0.0F);
+    VM_NO_UNROLL
+    for (int j = 0; j < s.coordinates; j++, span += VM_SPAN_SIZE) {
+        VM_UNROLL
+        for (int i = 0; i < count; i++) {
+            real size = real_abs(vm_weights_of(s, first + i)[(int64_t)j * VM_STRIDE]);
+            bounds[i].reach += size * span[VM_SPAN_REACH];
+            bounds[i].margin += size * span[VM_SPAN_MARGIN];
+        }
+    }
+}
+
+/* Every second sample of a channel, from sample `first`. */
+VM_INLINE void vm_sketch(vm_stretch s, int channel, int first, real *y) {
+    const real *weights = vm_weights_of(s, channel);
+    const float *span = s.span;
     VM_UNROLL
     for (int t = 0; t < VM_SKETCH_SAMPLES; t++) y[t] = real_of(0.0F);
     VM_NO_UNROLL
     for (int j = 0; j < s.coordinates; j++, span += VM_SPAN_SIZE) {
         real weight = weights[(int64_t)j * VM_STRIDE];
-        margin += real_abs(weight) * span[VM_SPAN_MARGIN];
         VM_UNROLL
         for (int t = 0; t < VM_SKETCH_SAMPLES; t++) y[t] += weight * span[2 * t + first];
     }
-    return margin;
 }
 
 /* As a tree, whose branches the processor overlaps. */
@@ -65,12 +91,12 @@ VM_INLINE bool vm_may_raise(vm_stretch s, real bound, real track) { return !s.sk
 
 /* Raises the track of sign * channel, given its sketch. Once every sample is known, a parabola can add
  * only a quarter of the margin. */
-VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float sign, const real *even, real margin) {
+VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float sign, const real *even, vm_bounds b) {
     real highest = vm_highest(even, sign);
-    if (!vm_may_raise(s, highest + margin, *track)) return;
+    if (!vm_may_raise(s, highest + b.margin, *track)) return;
     real odd[VM_SKETCH_SAMPLES];
     vm_sketch(s, channel, 1, odd);
-    real bound = real_min(highest + margin, real_max(highest, vm_highest(odd, sign)) + 0.25F * margin);
+    real bound = real_min(real_min(highest + b.margin, b.reach), real_max(highest, vm_highest(odd, sign)) + 0.25F * b.margin);
     if (!vm_may_raise(s, bound, *track)) return;
     real y[VM_SPAN_SAMPLES];
     VM_UNROLL
@@ -79,8 +105,8 @@ VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float si
 }
 
 /* Raises the track of |d|, given the sketch of its square. */
-VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, real margin) {
-    real bound = real_sqrt(vm_highest(even, 1)) + margin;
+VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, vm_bounds b) {
+    real bound = real_min(real_sqrt(vm_highest(even, 1)) + b.margin, b.reach);
     if (!vm_may_raise(s, bound, *track)) return;
     real odd[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
     VM_NO_UNROLL
@@ -99,6 +125,49 @@ VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, real m
     *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
 }
 
+VM_INLINE real *vm_track(vm_outputs tracks, int track) { return &tracks.rows[track * tracks.stride]; }
+
+VM_INLINE void vm_track_deviator(vm_stretch s, vm_outputs tracks) {
+    vm_bounds bounds[VM_DEVIATORS];
+    vm_bounds norm = {real_of(0.0F), real_of(0.0F)};
+    vm_find_bounds(s, 0, VM_DEVIATORS, bounds);
+    VM_UNROLL
+    for (int i = 0; i < VM_DEVIATORS; i++) {
+        norm.reach += bounds[i].reach * bounds[i].reach;
+        norm.margin += bounds[i].margin * bounds[i].margin;
+    }
+    norm.reach = real_sqrt(norm.reach);
+    norm.margin = real_sqrt(norm.margin);
+    bool whole = vm_may_raise(s, norm.reach, *vm_track(tracks, VM_TRACK_NORM));
+    real squares[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
+    VM_EACH_CHANNEL
+    for (int i = 0; i < VM_DEVIATORS; i++) {
+        real *lowest = vm_track(tracks, VM_TRACK_LOWEST + i);
+        real *highest = vm_track(tracks, VM_TRACK_HIGHEST + i);
+        real y[VM_SKETCH_SAMPLES];
+        if (!whole && !vm_may_raise(s, bounds[i].reach, real_min(*lowest, *highest))) continue;
+        vm_sketch(s, i, 0, y);
+        VM_UNROLL
+        for (int t = 0; t < VM_SKETCH_SAMPLES; t++) squares[t] += y[t] * y[t];
+        vm_raise_channel(lowest, s, i, -1.0F, y, bounds[i]);
+        vm_raise_channel(highest, s, i, 1.0F, y, bounds[i]);
+    }
+    if (whole) vm_raise_norm(vm_track(tracks, VM_TRACK_NORM), s, squares, norm);
+}
+
+VM_INLINE void vm_track_scalars(vm_stretch s, int first, int count, vm_outputs tracks) {
+    vm_bounds bounds[3];
+    vm_find_bounds(s, first, count, bounds);
+    VM_EACH_CHANNEL
+    for (int i = 0; i < count; i++) {
+        real *highest = vm_track(tracks, VM_TRACK_HIGHEST + first + i);
+        real y[VM_SKETCH_SAMPLES];
+        if (!vm_may_raise(s, bounds[i].reach, *highest)) continue;
+        vm_sketch(s, first + i, 0, y);
+        vm_raise_channel(highest, s, first + i, 1.0F, y, bounds[i]);
+    }
+}
+
 /* Tracks hold maxima: of |d|, of minus each deviator channel, and of each channel. */
 VM_INLINE void vm_track_extremes(const vm_signal *signal, const vm_channels *channels, const real *weights, const float *spans, int64_t from, int64_t to, vm_outputs tracks) {
     const int n = signal->coordinates;
@@ -106,21 +175,10 @@ VM_INLINE void vm_track_extremes(const vm_signal *signal, const vm_channels *cha
     for (int64_t index = from; index < to; index++) {
         int64_t left = signal->used - index * VM_SPAN_STEP;
         vm_stretch s = {weights, spans + index * n * VM_SPAN_SIZE, n, left < VM_SPAN_STEP ? (int)left : VM_SPAN_STEP, channels->skip};
-        real squares[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
-        real margins = real_of(0.0F);
-        VM_NO_UNROLL
-        for (int i = 0; i < channels->peaks; i++) {
-            real y[VM_SKETCH_SAMPLES];
-            real margin = vm_sketch(s, i, 0, y);
-            if (i < VM_DEVIATORS) {
-                margins += margin * margin;
-                VM_UNROLL
-                for (int t = 0; t < VM_SKETCH_SAMPLES; t++) squares[t] += y[t] * y[t];
-                vm_raise_channel(&tracks.rows[(VM_TRACK_LOWEST + i) * tracks.stride], s, i, -1.0F, y, margin);
-            }
-            vm_raise_channel(&tracks.rows[(VM_TRACK_HIGHEST + i) * tracks.stride], s, i, 1.0F, y, margin);
-        }
-        vm_raise_norm(&tracks.rows[VM_TRACK_NORM * tracks.stride], s, squares, real_sqrt(margins));
+        vm_track_deviator(s, tracks);
+        int channel = VM_DEVIATORS;
+        for (; channel + 3 <= channels->peaks; channel += 3) vm_track_scalars(s, channel, 3, tracks);
+        for (; channel < channels->peaks; channel++) vm_track_scalars(s, channel, 1, tracks);
     }
 }
 

@@ -103,7 +103,7 @@ VM_INLINE real vm_projection_factor(const real *work, const vm_life_rule *rule, 
 /* Adds a probe's moments to `m`; those that the method does not use stay as they are. */
 VM_INLINE void vm_add_moments(const real *work, uint32_t orders, vm_probe a, real *m) {
     VM_UNROLL
-    for (int order = 0; order < VM_MW; order++) if (orders >> order & 1) m[order] += vm_work_moment(work, order, a);
+    for (int order = 0; order < VM_COHERENCE; order++) if (orders >> order & 1) m[order] += vm_work_moment(work, order, a);
 }
 
 VM_INLINE void vm_life(const real *work, uint32_t orders, vm_probe mean, const vm_case *c, vm_outputs out) {
@@ -128,7 +128,7 @@ VM_INLINE void vm_life(const real *work, uint32_t orders, vm_probe mean, const v
     /* Projections are each given the whole RMS, and their damages D_i combined as
      * (sum of share_i D_i^(2/k))^(k/2). On a curve of one slope that is the published rule. */
     vm_log_sum sum = {real_of(0.0F), real_of(VM_LOG_ZERO)};
-    real m[VM_MW] = {real_of(0.0F)};
+    real m[VM_COHERENCE] = {real_of(0.0F)};
     VM_NO_UNROLL
     for (int i = 0; i < probes; i++) {
         vm_probe a = vm_life_probe(work, rule, f, i);
@@ -139,7 +139,7 @@ VM_INLINE void vm_life(const real *work, uint32_t orders, vm_probe mean, const v
         if (!apart && i + 1 < probes) continue;
         vm_add_term(&sum, share, vm_log_damage(rule, m, rms) * (2.0F / rule->curve.k));
         VM_UNROLL
-        for (int order = 0; order < VM_MW; order++) m[order] = real_of(0.0F);
+        for (int order = 0; order < VM_COHERENCE; order++) m[order] = real_of(0.0F);
     }
     vm_put(out, c, VM_OUT_LOG_DAMAGE, (sum.log + real_safe_log(sum.total)) * (0.5F * rule->curve.k));
 }

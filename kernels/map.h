@@ -13,10 +13,14 @@ typedef struct {
     vm_outputs out;
 } vm_point;
 
+VM_INLINE const real *vm_shapes(const real *input) { return input + (int64_t)VM_COMPONENTS * VM_STRIDE; }
+
+VM_INLINE const float *vm_factor(const vm_program *program, const vm_pass *pass, int index) { return program->factors + pass->source + index * VM_FACTOR_SIZE(program->modes); }
+
 /* The moment matrix of the pass's `index`th order. */
 VM_INLINE void vm_point_moment(const vm_program *program, const vm_pass *pass, const real *input, int index, const char *ahead, vm_moment *s) {
     if (program->modes == 0) vm_load_moment(input + pass->source * VM_STRIDE, index, s);
-    else vm_modal_moment(input + (int64_t)VM_COMPONENTS * VM_STRIDE, program->modes, program->factors + pass->source + index * VM_FACTOR_SIZE(program->modes), ahead, s);
+    else vm_modal_moment(vm_shapes(input), program->modes, vm_factor(program, pass, index), ahead, s);
 }
 
 VM_INLINE void vm_store_moment(const vm_moment *s, int order, real *work) {
@@ -31,7 +35,12 @@ VM_ROUTINE void vm_store_moments(const vm_program *program, const vm_pass *pass,
     for (int order = first; order < VM_ORDERS; order++) {
         if (!(pass->orders >> order & 1)) continue;
         vm_moment s;
-        vm_point_moment(program, pass, point.input, index++, (const char *)point.input, &s);
+        if (order == VM_COHERENCE && program->modes) {
+            vm_moment variance;
+            VM_UNROLL
+            for (int i = 0; i < VM_PAIRS; i++) variance.c[i] = point.work[(int64_t)i * VM_STRIDE];
+            vm_modal_coherence(vm_shapes(point.input), program->modes, vm_factor(program, pass, index), &variance, &s);
+        } else vm_point_moment(program, pass, point.input, index++, (const char *)point.input, &s);
         vm_store_moment(&s, order, point.work);
     }
 }

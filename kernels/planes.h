@@ -6,9 +6,10 @@
 #include "refined.h"
 #include "search.h"
 
-/* The expected peak of the scalar that `a` reads, by the case's estimator. */
+/* The expected peak of the scalar that `a` reads, by the case's estimator. The refined one takes
+ * the coherence of the deviator. */
 VM_ROUTINE real vm_peak_along(const real *work, vm_probe a, const vm_case *c) {
-    if (c->refined) return c->level * vm_refined_peak(work, a, c->log_duration);
+    if (c->refined) return c->level * vm_refined_peak(work, a, 0, c->log_duration);
     return c->level * vm_expected_peak(vm_work_process(work, a), c->log_duration);
 }
 

@@ -6,18 +6,21 @@
 #include <stdint.h>
 
 /* Spectral moments m_k, by order k. Frequencies are divided by the pass's reference frequency.
- * VM_MW weights the spectrum by its distance from the nearest pole, in place of a power of f. */
-enum { VM_M0, VM_M2, VM_M4, VM_M075, VM_M15, VM_M1, VM_MW, VM_ORDERS };
+ * VM_COHERENCE is no moment, but travels with them. It holds two times for each of VM_COHERENT
+ * stresses (the deviator, xx, yy, zz and p): that of the whole, then the mean of its modes' own. */
+enum { VM_M0, VM_M2, VM_M4, VM_M075, VM_M15, VM_M1, VM_COHERENCE, VM_ORDERS };
 
 enum {
     VM_COMPONENTS = 6,       /* of a stress */
     VM_DEVIATORS = 5,        /* of its deviator */
     VM_PAIRS = 21,           /* of a symmetric 6 x 6 matrix */
     VM_ENDURANCE_ORDERS = 3, /* m0, m2 and m4 are always computed */
+    VM_COHERENT = 5,
+    VM_PART_ROWS = 3, /* below the modes' in a panel of parts */
     VM_PANEL = 4             /* columns in a panel of a factor; modes are padded to a multiple */
 };
 
-/* Floats in the factor of `modes` (padded) modes. */
+/* Floats in the factor of `modes` (padded) modes. The order VM_COHERENCE takes the room of two. */
 #define VM_FACTOR_SIZE(modes) ((int64_t)(modes) * ((modes) + VM_PANEL) / 2)
 
 /* Position of (i, j), j <= i, in a packed symmetric matrix; the deviator's 15 entries lead. */

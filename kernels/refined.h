@@ -5,99 +5,129 @@
 #ifndef VM_REFINED_H
 #define VM_REFINED_H
 
+#include "coherence.h"
 #include "endurance.h"
 
-/* Fitted on synthetic spectra by bench/fit_refined.py, which builds this file with other values. */
+/* Fitted on synthetic spectra by bench/refined/fit.py, which builds this file with other values. */
 #ifndef VM_CLUMPING
-VM_TABLE float vm_clumping[] = {0.0F, 0.5F, 1.0F, 1.0F, 1.0F, 1.0F, 1.0F, 1.0F, 0.577F, 1.0F, 0.0F, 0.0F};
+VM_TABLE float vm_clumping[] = {-0.544F, 1.097F, 3.371F, 0.510F, 0.234F, 0.500F, 2.845F, 0.874F, 0.303F, -1.092F, 0.682F, -0.836F};
 #define VM_CLUMPING vm_clumping
 #endif
 
-/* One uncorrelated component: its variance, and its moments m1, m2 and mw over that variance. */
-typedef struct { real variance, m1, m2, width; } vm_component;
+/* One uncorrelated component: its variance, and its moments m1 and m2 over that variance. */
+typedef struct { real variance, m1, m2; } vm_component;
+
+typedef struct {
+    int count;
+    float sides; /* 2 for the largest |x|, and 1 for the largest value of a scalar */
+    vm_component part[VM_DEVIATORS];
+    real joint_time, own_time; /* of coherence: of the whole, and the mean of its modes' */
+} vm_gaussian;
+
+/* The vector where it leaves a sphere, in units of its largest variance. */
+typedef struct {
+    real r2;        /* the squared radius */
+    real curvature; /* half the second derivative of the cumulant function */
+    real log_rate;  /* of exits */
+    real rate2;     /* the squared frequency of the components that take it there */
+    real beat;      /* their 1 - m1^2 / (m0 m2) */
+} vm_exit;
+
+/* z = 1 / (1 - 2 s), with s the saddlepoint; for a scalar it is the squared level. */
+VM_INLINE vm_exit vm_exit_at(const vm_gaussian *x, real scale, real z) {
+    real tilt = 1.0F - real_inverse(z);
+    real product = real_of(1.0F);
+    real speeds = real_of(VM_TINY);
+    real m2 = real_of(VM_TINY);
+    vm_exit e = {real_of(VM_TINY), real_of(VM_TINY), real_of(0.0F), real_of(0.0F), real_of(0.0F)};
+    VM_UNROLL
+    for (int i = 0; i < x->count; i++) {
+        real variance = scale * x->part[i].variance;
+        real gain = real_inverse(1.0F - tilt * variance);
+        real share = variance * gain;
+        real speed = share * variance;
+        e.r2 += share;
+        e.curvature += share * share;
+        e.beat += speed * (x->part[i].m2 - x->part[i].m1 * x->part[i].m1);
+        product *= gain;
+        speeds += speed;
+        m2 += speed * x->part[i].m2;
+    }
+    e.log_rate = 0.5F * (real_safe_log(x->sides * x->sides * m2 * product / e.curvature) - tilt * e.r2 - 1.0F);
+    e.rate2 = m2 / speeds;
+    e.beat = real_clamp(e.beat / m2, 1e-9F, 1.0F);
+    return e;
+}
+
+/* ln of the independent trials for each exit, at the squared level u2. */
+VM_INLINE real vm_log_trials(const vm_gaussian *x, vm_exit e, real u2, float log_duration) {
+    const float *k = VM_CLUMPING;
+    real log_rate = 0.5F * real_safe_log(e.rate2 * (x->sides * x->sides));
+    real spread = real_clamp(1.0F - e.curvature / real_floor_at(e.r2 * e.r2, VM_TINY), 0.0F, 1.0F);
+    real others = real_clamp(1.0F - x->joint_time / real_floor_at(x->own_time, VM_TINY), 0.0F, 1.0F);
+    /* The envelope wanders off the level; beats take only some of its peaks there. */
+    real wander = k[0] + k[1] * (real_safe_log(u2 / real_floor_at(x->joint_time, 1e-6F)) - log_rate) + k[2] * spread +
+                  k[3] * real_log(1.0F + u2 * (k[4] * others + k[5] * e.beat));
+    /* There can be no more clumps than the envelope has crossings. */
+    real envelope = k[6] + k[7] * real_safe_log(e.beat * u2 / (x->sides * x->sides));
+    real fraction = real_inverse(1.0F + real_exp(real_clamp(-wander, -40.0F, 40.0F)) + real_exp(-envelope));
+    /* A history may start inside a clump, however short it is. */
+    real start = real_exp(real_clamp(k[8] + k[9] * spread - log_rate - log_duration, -40.0F, 40.0F));
+    return real_log(fraction + start) + k[10] + k[11] * spread;
+}
+
+/* Newton's method finds the radius of one exit in the duration, and then that of one clump. */
+VM_INLINE real vm_refined_maximum(const vm_gaussian *x, float log_duration) {
+    enum { STEPS = 2 };
+    real largest = x->part[0].variance;
+    VM_UNROLL
+    for (int i = 1; i < x->count; i++) largest = real_max(largest, x->part[i].variance);
+    real scale = real_inverse(largest + VM_TINY);
+    real z = real_of(14.0F);
+    real trials = real_of(0.0F);
+    real r2 = z;
+    VM_NO_UNROLL
+    for (int step = 1; step <= 2 * STEPS; step++) {
+        vm_exit e = vm_exit_at(x, scale, z);
+        real excess = 2.0F * (e.log_rate + log_duration + trials);
+        r2 = real_max(e.r2 + excess, 0.25F * e.r2);
+        z = real_clamp(z + excess * e.r2 / (e.curvature * (1.0F + real_inverse(z))), 1.5F, 200.0F);
+        if (step == STEPS) trials = vm_log_trials(x, e, r2, log_duration);
+    }
+    return real_root(largest) * real_root(r2);
+}
 
 VM_INLINE vm_component vm_component_of(const real *work, vm_probe a) {
-    real variance = vm_work_moment(work, VM_M0, a);
+    real variance = real_floor_at(vm_work_moment(work, VM_M0, a), 0.0F);
     real inverse = real_inverse(variance + VM_TINY);
-    vm_component c = {variance, inverse * vm_work_moment(work, VM_M1, a), inverse * vm_work_moment(work, VM_M2, a), inverse * vm_work_moment(work, VM_MW, a)};
+    vm_component c = {variance, real_clamp(inverse * vm_work_moment(work, VM_M1, a), 0.0F, 1.0F), real_clamp(inverse * vm_work_moment(work, VM_M2, a), 0.0F, 1.0F)};
     return c;
 }
 
-/* The fraction of exits at level u that start a new clump. `width` is the decay rate of the modes'
- * envelopes over the rate of crossings, and `beat` is 1 - m1^2 / (m0 m2), which is large also for
- * sharp modes far apart: their beats let only some of the peaks under one envelope reach the level. */
-VM_INLINE real vm_clump_fraction(real u2, real width, real beat, real sides) {
-    const float *k = VM_CLUMPING;
-    real log_width = real_safe_log(width * u2 / sides);
-    real slow = real_exp(k[0] + k[1] * log_width);
-    real beats = k[2] * real_exp(k[3] * real_safe_log(real_floor_at(beat - k[4] * width, 0.0F) * u2) + k[5] * log_width);
-    real x = slow + beats + k[6] * width * u2 / sides;
-    return x / (k[7] + x);
+/* `which` of the VM_COHERENT stresses lends its coherence times. */
+VM_INLINE void vm_take_times(const real *work, int which, vm_gaussian *x) {
+    x->joint_time = work[(int64_t)(VM_COHERENCE * VM_PAIRS + which) * VM_STRIDE];
+    x->own_time = work[(int64_t)(VM_COHERENCE * VM_PAIRS + VM_COHERENT + which) * VM_STRIDE];
 }
 
-/* `sides` is 2 for the largest |x|, and 1 for the largest value of a scalar. */
-VM_INLINE real vm_refined_maximum(const vm_component *part, int count, float sides, float log_duration) {
-    enum { ITERATIONS = 4 };
-    const float *k = VM_CLUMPING;
-    real largest = part[0].variance;
-    VM_UNROLL
-    for (int i = 1; i < count; i++) largest = real_max(largest, part[i].variance);
-    real scale = real_inverse(largest + VM_TINY);
-    /* z = 1 / (1 - 2 s), with s the saddlepoint in units of the largest variance; u^2 for a scalar. */
-    real z = real_of(12.0F);
-    real radius = real_of(0.0F);
-    VM_NO_UNROLL
-    for (int iteration = 0; iteration < ITERATIONS; iteration++) {
-        real tilt = 1.0F - real_inverse(z);
-        real r2 = real_of(VM_TINY);
-        real curvature = real_of(VM_TINY);
-        real product = real_of(1.0F);
-        real m2 = real_of(0.0F);
-        real width = real_of(0.0F);
-        real beat = real_of(0.0F);
-        VM_UNROLL
-        for (int i = 0; i < count; i++) {
-            real gain = real_inverse(1.0F - tilt * scale * part[i].variance);
-            real share = scale * part[i].variance * gain;
-            real speed = share * scale * part[i].variance;
-            r2 += share;
-            curvature += share * share;
-            product *= gain;
-            m2 += speed * part[i].m2;
-            width += speed * part[i].width * real_root(part[i].m2);
-            beat += speed * (part[i].m2 - part[i].m1 * part[i].m1);
-        }
-        real inverse_m2 = real_inverse(m2 + VM_TINY);
-        real dimensions = r2 * r2 / curvature;
-        real spread = 1.0F - real_inverse(dimensions + VM_TINY);
-        real fraction = vm_clump_fraction(r2, width * inverse_m2 * real_exp(k[10] * spread), real_floor_at(beat * inverse_m2, 0.0F) + k[11] * spread, real_of(sides));
-        /* ln of the expected number of clumps; the last factor is Stirling's, and is 1 for a scalar. */
-        real log_clumps = log_duration + 0.5F * (1.0F - tilt * r2 + real_safe_log(m2 * product / curvature * fraction * fraction * (sides * sides))) - 0.5F + k[9] * 0.1534F * spread;
-        real step = 2.0F * (log_clumps + k[8]) * r2 / (curvature * (1.0F + real_inverse(z)));
-        radius = real_root(real_max(r2 + 2.0F * (log_clumps + k[8]), 0.25F * r2));
-        z = real_clamp(z * (1.0F + step * real_inverse(z)), 1.5F, 200.0F);
-    }
-    return real_root(largest) * radius;
-}
-
-VM_ROUTINE real vm_refined_peak(const real *work, vm_probe a, float log_duration) {
-    vm_component part = vm_component_of(work, a);
-    return vm_refined_maximum(&part, 1, 1.0F, log_duration);
+VM_ROUTINE real vm_refined_peak(const real *work, vm_probe a, int which, float log_duration) {
+    vm_gaussian x = {1, 1.0F, {vm_component_of(work, a)}};
+    vm_take_times(work, which, &x);
+    return vm_refined_maximum(&x, log_duration);
 }
 
 VM_INLINE void vm_refine(const real *work, vm_probe mean, const vm_case *c, vm_outputs out) {
     if (!c->refined) return;
-    vm_component part[VM_DEVIATORS];
+    vm_gaussian d = {VM_DEVIATORS, 2.0F};
     VM_UNROLL
-    for (int i = 0; i < VM_DEVIATORS; i++) part[i] = vm_component_of(work, vm_work_axis(work, i));
-    real sqrt_j2a = c->level * vm_refined_maximum(part, VM_DEVIATORS, 2.0F, c->log_duration);
-    real normal[3];
+    for (int i = 0; i < VM_DEVIATORS; i++) d.part[i] = vm_component_of(work, vm_work_axis(work, i));
+    vm_take_times(work, 0, &d);
+    real sqrt_j2a = c->level * vm_refined_maximum(&d, c->log_duration);
+    real peak[VM_SCALARS];
     VM_UNROLL
-    for (int i = 0; i < 3; i++) normal[i] = c->level * vm_refined_peak(work, vm_probe_of(vm_axis(i), vm_axis(i)), c->log_duration);
-    vm_probe hydrostatic = {{real_of(0.0F)}};
-    hydrostatic.c[VM_PRESSURE] = real_of(1.0F);
-    real pressure = vm_wanted(c, VM_OUT_CRITERION + VM_CROSSLAND) ? c->level * vm_refined_peak(work, hydrostatic, c->log_duration) : real_of(0.0F);
-    vm_put_criteria(sqrt_j2a, normal, pressure, mean, c, out);
+    for (int s = 0; s < VM_SCALARS; s++)
+        peak[s] = s < 3 || vm_wanted(c, VM_OUT_CRITERION + VM_CROSSLAND) ? c->level * vm_refined_peak(work, vm_scalar_probe(s), 1 + s, c->log_duration) : real_of(0.0F);
+    vm_put_criteria(sqrt_j2a, peak, peak[3], mean, c, out);
 }
 
 #endif

@@ -17,9 +17,10 @@ typedef struct {
     int64_t used; /* samples of each segment that count */
 } vm_signal;
 
-/* A span is VM_SPAN_STEP samples of one coordinate, a neighbour on each side, and half their largest
- * second difference. Spans are stored a time after another, each with every coordinate. */
-enum { VM_SPAN_STEP = 16, VM_SPAN_SAMPLES = VM_SPAN_STEP + 2, VM_SKETCH_SAMPLES = VM_SPAN_SAMPLES / 2, VM_SPAN_MARGIN = VM_SPAN_SAMPLES, VM_SPAN_SIZE };
+/* A span is VM_SPAN_STEP samples of one coordinate and a neighbour on each side; then its margin, half
+ * their largest second difference; and its reach, which no parabola through three of them passes.
+ * Spans are stored a time after another, each with every coordinate. */
+enum { VM_SPAN_STEP = 16, VM_SPAN_SAMPLES = VM_SPAN_STEP + 2, VM_SKETCH_SAMPLES = VM_SPAN_SAMPLES / 2, VM_SPAN_MARGIN = VM_SPAN_SAMPLES, VM_SPAN_REACH, VM_SPAN_SIZE };
 
 /* A channel is a scalar stress: a point's input holds its weight on every coordinate. The first
  * VM_DEVIATORS are the deviator along its eigenvectors; channels for rainflow counting come last. */

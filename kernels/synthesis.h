@@ -38,12 +38,16 @@ VM_INLINE void vm_make_span(const float *series, int64_t samples, int64_t span, 
     for (int t = 0; t < VM_SPAN_STEP; t++) to[t + 1] = series[first + t];
     to[VM_SPAN_STEP + 1] = series[first + VM_SPAN_STEP == samples ? 0 : first + VM_SPAN_STEP];
     float bend = 0;
+    float largest = 0;
+    VM_UNROLL
+    for (int t = 0; t < VM_SPAN_SAMPLES; t++) largest = fabsf(to[t]) > largest ? fabsf(to[t]) : largest;
     VM_UNROLL
     for (int t = 1; t <= VM_SPAN_STEP; t++) {
         float here = fabsf(to[t + 1] - 2 * to[t] + to[t - 1]);
         bend = here > bend ? here : bend;
     }
     to[VM_SPAN_MARGIN] = 0.5F * bend;
+    to[VM_SPAN_REACH] = largest + 0.125F * bend;
 }
 
 #endif

@@ -27,15 +27,23 @@ class Resonances:
     band: tuple[float, float]
     duration: float
 
-    def moments(self) -> Array:
-        """The matrices of m0, m1, m2 and mw over the resonances, with frequencies in Hz."""
-        f = np.linspace(*self.band, 40_001)[:, None]
-        response = 1 / (self.frequency**2 - f**2 + 2j * self.damping * self.frequency * f)
-        distance = np.hypot(f - self.frequency, self.damping * self.frequency).min(1, keepdims=True)
-        width = np.minimum(np.minimum(distance, np.ptp(self.band) / 2), f / 2)
-        step = (f[1, 0] - f[0, 0]) / (2 * np.pi) ** 4
-        inputs = self.gains @ self.gains.T
-        return np.array([((w * response).T @ response.conj()).real * inputs * step for w in (1, f, f**2, width)])
+    def integrate(self) -> tuple[Array, Array, Array]:
+        """The matrices of m0, m1 and m2; the shapes of the parts; and the parts' chained overlaps."""
+        f, step = np.linspace(*self.band, 20_001, retstep=True)
+        stiffness = self.frequency**2 - f[:, None] ** 2 + 2j * self.damping * self.frequency * f[:, None]
+        response = 1 / (4 * np.pi**2 * stiffness)
+        inputs = self.gains @ self.gains.T * step
+        moments = np.array([((f**k * response.T) @ response.conj()).real * inputs for k in range(3)])
+        scale = np.diag(moments[0])[:, None] ** -0.5
+        values, vectors = np.linalg.eigh(scale * moments[0] * scale.T)
+        kept = values > 1e-9 * values[-1]
+        mix = scale * vectors[:, kept] / np.sqrt(values[kept])
+        mix = mix @ np.linalg.eigh(mix.T @ moments[1] @ mix)[1]
+        spectra = sum(np.abs((response * gain) @ mix) ** 2 for gain in self.gains.T)
+        overlaps = np.asarray(spectra).T @ spectra * step
+        root = np.sqrt(np.diag(overlaps))
+        chain = np.r_[0, np.cumsum(np.log(np.diag(overlaps, 1) / root[1:] / root[:-1]))]
+        return moments, moments[0] @ mix, np.outer(root, root) * np.exp(-np.abs(chain - chain[:, None]))
 
 
 def draw(random: np.random.Generator) -> Resonances:
@@ -63,11 +71,26 @@ def weights(random: np.random.Generator, count: int) -> Array:
     return np.array(mixtures)
 
 
+def describe(stress: Array, moments: Array, shapes: Array, overlaps: Array) -> Array:
+    """For each mixture's eight components: m0, m1 / m0, m2 / m0, and the two coherence times."""
+    probed = stress @ PROBES.T
+    variance = np.einsum("pia,ij,pjb->pab", probed[..., :5], moments[0], probed[..., :5])
+    probed[..., :5] = probed[..., :5] @ np.linalg.eigh(variance)[1]
+    m = np.maximum(np.einsum("pia,kij,pja->kpa", probed, moments, probed), 1e-12)
+    y = np.einsum("pia,ic->pca", probed, shapes)
+    joint = np.einsum("pca,cd,pda->pa", y**2, overlaps, y**2) / m[0] ** 2
+    own = np.einsum("pca,cc->pa", y**2, overlaps)
+    cross = (y[..., :5] @ y[..., :5].swapaxes(1, 2)) ** 2
+    joint[:, :5] = ((cross * overlaps).sum((1, 2)) / (m[0, :, :5] ** 2).sum(1))[:, None]
+    own[:, :5] = (own[:, :5].sum(1) / m[0, :, :5].sum(1))[:, None] * m[0, :, :5]
+    return np.stack([m[0], m[1] / m[0], m[2] / m[0], joint, own / m[0]], axis=2)
+
+
 def simulate(seed: int) -> dict[str, Array]:
-    """For each mixture: the moments of its eight components, and its two simulated peaks."""
+    """For each mixture: its description, and its two simulated peaks with their standard errors."""
     random = np.random.default_rng([1, seed])
     system = draw(random)
-    moments = system.moments()
+    moments, shapes, overlaps = system.integrate()
     stress = weights(random, len(system.frequency)) / np.sqrt(np.diag(moments[0]))[:, None]
     load = {"unit": "(m/s^2)^2/Hz", "psd": [[f, 1] for f in system.band]}
     modes = {"stress": stress, "frequencies": system.frequency, "participation": system.gains}
@@ -82,14 +105,9 @@ def simulate(seed: int) -> dict[str, Array]:
             "monte_carlo": {"histories": int(np.clip(8e6 / work, 16, 2000)), "seed": seed},
         }
     )
-    probed = stress @ PROBES.T
-    variance = np.einsum("pia,ij,pjb->pab", probed[..., :5], moments[0], probed[..., :5])
-    probed[..., :5] = probed[..., :5] @ np.linalg.eigh(variance)[1]
-    parts = np.einsum("pia,kij,pja->pak", probed, moments, probed)
-    parts[..., 1:] /= np.maximum(parts[..., :1], 1e-12)
     names = ("mc_sqrt_j2a", "mc_s_max")
     return {
-        "parts": np.maximum(parts, 0),
+        "parts": describe(stress, moments, shapes, overlaps),
         "duration": np.full(MIXTURES, system.duration),
         "peak": np.column_stack([result[name] for name in names]),
         "error": np.column_stack([result[f"{name}_se"] for name in names]),

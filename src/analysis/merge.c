@@ -132,5 +132,5 @@ void vm_check_peak_count(vm_context *ctx, const vm_spec *spec, double log_peaks)
     if (log_peaks < log(50) || log_peaks > log(1e6) || !damped)
         vm_warn(ctx, "the refined estimator is fitted for 50 to 1,000,000 peaks and damping of 0.25%% to 10%%, and this job lies outside; check with 'vibmap validate'");
     if (spec->model->kind != VM_SHAPES)
-        vm_warn(ctx, "the refined estimator infers damping from the shape of tabulated peaks, and reads low on a noisy PSD; check with 'vibmap validate'");
+        vm_warn(ctx, "the refined estimator takes the damping from the shape of tabulated peaks, which must be smooth and well resolved; check with 'vibmap validate'");
 }

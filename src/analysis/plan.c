@@ -5,7 +5,7 @@
 
 static uint32_t orders_of(const vm_spec *spec) {
     uint32_t orders = 1U << VM_M0 | 1U << VM_M2 | 1U << VM_M4;
-    if (spec->refined) orders |= 1U << VM_M1 | 1U << VM_MW;
+    if (spec->refined) orders |= 1U << VM_M1 | 1U << VM_COHERENCE;
     if (spec->life.wanted && spec->life.method == VM_TOVO_BENASCIUTTI_075) orders |= 1U << VM_M075 | 1U << VM_M15;
     if (spec->life.wanted && (spec->life.method == VM_TOVO_BENASCIUTTI || spec->life.method == VM_DIRLIK)) orders |= 1U << VM_M1;
     return orders;
@@ -109,7 +109,7 @@ static bool make_factors(builder *b, vm_plan *plan) {
     work->values += VM_COMPONENTS * work->program.modes;
     for (vm_pass *pass = b->passes; pass < b->passes + work->pass_count; pass++) {
         pass->source = work->factor_count;
-        work->factor_count += __builtin_popcount(pass->orders) * VM_FACTOR_SIZE(work->program.modes);
+        work->factor_count += (__builtin_popcount(pass->orders) + (pass->orders >> VM_COHERENCE)) * VM_FACTOR_SIZE(work->program.modes);
     }
     VM_NEW(b->ctx, b->pool, factors, work->factor_count);
     work->program.factors = factors;

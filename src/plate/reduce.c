@@ -8,6 +8,10 @@
 #include <math.h>
 #include <string.h>
 
+/* The stiffer cores, between the relaxed (0) and the glassy (1) one on a logarithmic scale. */
+enum { STEPS = 4 };
+static const double exponents[STEPS] = {0.2, 0.4, 0.6, 0.85};
+
 typedef struct {
     vm_context *ctx;
     vm_assembly a;
@@ -164,20 +168,22 @@ bool vm_reduce_plate(vm_context *ctx, vm_pool *pool, const vm_plate *plate, vm_s
     int64_t n = r->a.count;
     int loads = system->load_count;
     int modes = system->trusted = VM_MIN(plate->modes, r->a.count / 2);
+    int half = (modes + 1) / 2;
     bool treated = memchr(plate->treated, 1, (size_t)vm_plate_elements(plate));
     if (modes < 1) return VM_REFUSE(ctx, "%s.elements: the edges hold every node; use more elements", plate->place);
     VM_NEW(ctx, &scratch, r->band, n * (r->a.bandwidth + 1));
     VM_NEW(ctx, &scratch, r->loads, n * loads);
-    VM_NEW(ctx, &scratch, r->basis, n * (4 * modes + 3 * loads));
+    VM_NEW(ctx, &scratch, r->basis, n * (2 * modes + loads + STEPS * (half + loads)));
     for (int i = 0; i < loads; i++) VM_TRY(vm_plate_load(ctx, &r->a, &system->actions[i], column(r, r->loads, i)));
     VM_TRY(factor(r, system->modulus.relaxed) && find_modes(r, modes));
     enrich(r, loads, VM_VISCOUS, treated ? modes : 0);
     /* Those residuals are first-order in G - G_0. A cold core is hundreds of times stiffer than a
      * relaxed one, so the responses of stiffer plates are added. */
     double stiffening = treated ? system->modulus.glassy / system->modulus.relaxed : 1;
-    for (int step = 1; step <= 2 && stiffening > 3; step++) {
-        VM_TRY(factor(r, system->modulus.relaxed * pow(stiffening, step == 1 ? 0.45 : 0.85)));
-        enrich(r, loads, VM_MASS, (modes + 1) / 2);
+    for (int step = 0; step < STEPS && stiffening > 3; step++) {
+        VM_TRY(factor(r, system->modulus.relaxed * pow(stiffening, exponents[step])));
+        enrich(r, loads, VM_MASS, half);
+        system->trusted = half;
     }
     return orthonormalise(r) && make_model(r, pool, treated, system, model);
 }

@@ -4,6 +4,10 @@
 
 #include "model/system.h"
 
+#ifndef CMPLX /* glibc hides it from Clang */
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
 typedef struct {
     const char *place; /* of the damping in the job, for messages */
     double *damping;   /* the viscous ratio of each mode */

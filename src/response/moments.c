@@ -1,18 +1,18 @@
 #include "response/moments.h"
 
 #include "core/linalg.h"
+#include "response/parts.h"
 
 #include <math.h>
 
-double vm_order_weight(int order, double frequency, double width) {
+double vm_order_weight(int order, double frequency) {
     switch (order) {
     case VM_M0: return 1;
     case VM_M2: return frequency * frequency;
     case VM_M4: return frequency * frequency * frequency * frequency;
     case VM_M075: return pow(frequency, 0.75);
     case VM_M15: return frequency * sqrt(frequency);
-    case VM_M1: return frequency;
-    default: return fmin(width, 0.5 * frequency);
+    default: return frequency;
     }
 }
 
@@ -29,14 +29,11 @@ static bool accumulate(vm_context *ctx, const vm_transfer *t, int order, vm_grid
     VM_SCRATCH(scratch);
     int64_t n = t->model->coordinates;
     int64_t inputs = t->event->input_count;
-    double low = 0;
-    double high = 0;
+    double reference = vm_reference_frequency(t->model, t->event);
     double *columns = NULL;
-    vm_event_band(t->event, &low, &high);
     VM_NEW(ctx, &scratch, columns, 2 * n * inputs * lines.count);
     for (int64_t line = 0; line < lines.count; line++) {
-        double width = order == VM_MW ? fmin(vm_pole_distance(t->dynamics, lines.frequency[line]), 0.5 * (high - low)) : 0;
-        double root = sqrt(lines.weight[line] * vm_order_weight(order, lines.frequency[line] / high, width / high));
+        double root = sqrt(lines.weight[line] * vm_order_weight(order, lines.frequency[line] / reference));
         for (int64_t k = line * inputs; k < (line + 1) * inputs; k++)
             for (int64_t j = 0; j < n; j++) {
                 columns[2 * k * n + j] = root * creal(response[k * n + j]);
@@ -63,7 +60,7 @@ bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t ord
     int64_t piece = VM_MAX(256, 8192 / size);
     int order[VM_ORDERS];
     int count = 0;
-    for (int k = 0; k < VM_ORDERS; k++) if (orders >> k & 1) order[count++] = k;
+    for (int k = 0; k < VM_COHERENCE; k++) if (orders >> k & 1) order[count++] = k;
     vm_grid grid;
     double *moments = NULL;
     double complex *response = NULL;
@@ -78,6 +75,9 @@ bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t ord
     }
     for (int64_t j = 0; j < n; j++)
         if (!(moments[j * n + j] < 1e60)) return VM_REFUSE(ctx, "%s: the response overflows; check the load's level and the units", transfer->event->inputs[0].place);
-    for (int k = 0; k < count; k++) VM_TRY(vm_ok(ctx) && pack_factor(ctx, (int)n, moments + k * n * n, factors + k * VM_FACTOR_SIZE(vm_padded_modes((int)n))));
+    int64_t room = VM_FACTOR_SIZE(vm_padded_modes((int)n));
+    /* VM_M1 is the last moment, and always comes with VM_COHERENCE. */
+    if (orders >> VM_COHERENCE) VM_TRY(vm_ok(ctx) && vm_find_parts(ctx, transfer, grid, moments, moments + (count - 1) * n * n, factors + count * room));
+    for (int k = 0; k < count; k++) VM_TRY(vm_ok(ctx) && pack_factor(ctx, (int)n, moments + k * n * n, factors + k * room));
     return true;
 }

@@ -5,9 +5,8 @@
 #include "program.h"
 #include "response/transfer.h"
 
-/* The weight of a frequency in a moment. Both it and `width`, the weight of VM_MW, are over the
- * reference frequency. */
-double vm_order_weight(int order, double frequency, double width);
+/* The weight in a moment of a frequency, given over the reference frequency. */
+double vm_order_weight(int order, double frequency);
 
 /* The top of the band, by which frequencies are divided. */
 double vm_reference_frequency(const vm_model *model, const vm_event *event);

@@ -12,9 +12,9 @@ bool vm_tabulation_init(vm_context *ctx, vm_pool *pool, const vm_model *model, c
     double reference = vm_reference_frequency(model, event);
     VM_NEW(ctx, pool, table->weight, VM_ORDERS * model->lines);
     double *weight = table->weight;
-    for (int order = 0; order < VM_ORDERS; order++)
+    for (int order = 0; order < VM_COHERENCE; order++)
         for (int64_t line = 0; (orders >> order & 1) && line < model->lines; line++)
-            *weight++ = vm_line_width(model, line) * vm_order_weight(order, model->frequency[line] / reference, 0);
+            *weight++ = vm_line_width(model, line) * vm_order_weight(order, model->frequency[line] / reference);
     if (model->kind != VM_FRF) return true;
     int64_t size = (int64_t)event->input_count * event->input_count;
     VM_NEW(ctx, pool, table->factor, size * model->lines);
@@ -57,8 +57,7 @@ void vm_psd_line(const vm_tabulation *table, int64_t point, int64_t line, double
             for (int i = 0; i < 6; i++) matrix[6 * j + i] += y[i] * conj(y[j]);
 }
 
-/* The real part, packed, in the invariant basis. */
-static void to_invariant(const double complex *matrix, double *packed) {
+void vm_pack_invariant(const double complex *matrix, double *packed) {
     double half[6][6];
     for (int j = 0; j < 6; j++) {
         for (int i = 0; i < 6; i++) half[j][i] = 0.5 * creal(matrix[6 * j + i] + matrix[6 * i + j]);
@@ -74,38 +73,20 @@ static void to_invariant(const double complex *matrix, double *packed) {
 double vm_von_mises_density(const double complex *matrix) {
     double packed[VM_PAIRS];
     double sum = 0;
-    to_invariant(matrix, packed);
+    vm_pack_invariant(matrix, packed);
     for (int i = 0; i < VM_DEVIATORS; i++) sum += 3 * packed[VM_PAIR(i, i)];
     return sum;
 }
 
-/* Near a pole 1 / G is a parabola, from which the distance to the pole follows. */
-static double inferred_width(const double *f, const double *density) {
-    if (!(density[0] > 0 && density[1] > 0 && density[2] > 0)) return f[2] - f[0];
-    double bend = ((1 / density[2] - 1 / density[1]) / (f[2] - f[1]) - (1 / density[1] - 1 / density[0]) / (f[1] - f[0])) / (f[2] - f[0]);
-    return bend > 0 ? 1 / sqrt(density[1] * bend) : INFINITY;
-}
-
-/* Any layout, and the order VM_MW, a line at a time. */
+/* Any layout, a line at a time. */
 static void sum_slowly(const vm_tabulation *table, int64_t point, int orders, double complex sums[][36], double *lowest) {
     const vm_model *model = table->model;
-    double complex matrix[2][36];
-    double density[3] = {0};
-    bool widths = table->orders >> VM_MW & 1;
     for (int64_t line = 0; line < model->lines; line++) {
-        const double complex *now = matrix[line % 2];
-        vm_psd_line(table, point, line, matrix[line % 2]);
-        for (int64_t i = 0; i < 6; i++) lowest[i] = fmin(lowest[i], creal(now[7 * i]));
+        double complex matrix[36];
+        vm_psd_line(table, point, line, matrix);
+        for (int64_t i = 0; i < 6; i++) lowest[i] = fmin(lowest[i], creal(matrix[7 * i]));
         for (int k = 0; k < orders; k++)
-            for (int i = 0; i < 36; i++) sums[k][i] += table->weight[k * model->lines + line] * now[i];
-        if (!widths) continue;
-        memmove(density, density + 1, 2 * sizeof *density);
-        density[2] = vm_von_mises_density(now);
-        if (line < 2) continue;
-        const double *f = model->frequency + line - 2;
-        double reference = vm_reference_frequency(model, table->event);
-        double weight = vm_line_width(model, line - 1) * vm_order_weight(VM_MW, f[1] / reference, inferred_width(f, density) / reference);
-        for (int i = 0; i < 36; i++) sums[orders - 1][i] += weight * matrix[(line + 1) % 2][i];
+            for (int i = 0; i < 36; i++) sums[k][i] += table->weight[k * model->lines + line] * matrix[i];
     }
 }
 
@@ -129,11 +110,11 @@ static void sum_quickly(const vm_tabulation *table, int64_t point, int orders, d
 
 bool vm_tabulated_moments(vm_context *ctx, const vm_tabulation *table, int64_t point, float *moments) {
     const vm_model *model = table->model;
-    int orders = __builtin_popcount(table->orders);
+    int orders = __builtin_popcount(table->orders & ~(1U << VM_COHERENCE));
     double complex sums[VM_ORDERS][36];
     double lowest[6] = {0};
     memset(sums, 0, (size_t)orders * sizeof *sums);
-    if (model->kind == VM_PSD && !(table->orders >> VM_MW & 1) && vm_array_is_plain(&model->stress, 1)) sum_quickly(table, point, orders, sums, lowest);
+    if (model->kind == VM_PSD  && vm_array_is_plain(&model->stress, 1)) sum_quickly(table, point, orders, sums, lowest);
     else sum_slowly(table, point, orders, sums, lowest);
     double total = 0;
     double least = 0;
@@ -149,8 +130,9 @@ bool vm_tabulated_moments(vm_context *ctx, const vm_tabulation *table, int64_t p
     VM_TRY(vm_check_psd_matrix(ctx, model, point, -1, sums[0], 0));
     for (int k = 0; k < orders; k++) {
         double packed[VM_PAIRS];
-        to_invariant(sums[k], packed);
+        vm_pack_invariant(sums[k], packed);
         for (int i = 0; i < VM_PAIRS; i++) moments[k * VM_PAIRS + i] = (float)packed[i];
+        if (k == 0 && table->orders >> VM_COHERENCE) vm_tabulated_coherence(table, point, packed, moments + (int64_t)orders * VM_PAIRS);
     }
     return true;
 }

@@ -28,6 +28,12 @@ void vm_psd_line(const vm_tabulation *table, int64_t point, int64_t line, double
 /* The PSD of the von Mises stress in such a matrix. */
 double vm_von_mises_density(const double complex *matrix);
 
+/* The real part of a PSD matrix, packed, in the invariant basis. */
+void vm_pack_invariant(const double complex *matrix, double *packed);
+
+/* The VM_PAIRS values of the order VM_COHERENCE, given the point's packed m0. */
+void vm_tabulated_coherence(const vm_tabulation *table, int64_t point, const double *variance, float *times);
+
 /* A point's moment matrices in the invariant basis, VM_PAIRS values for each needed order. Refuses
  * values that no PSD can have. */
 bool vm_tabulated_moments(vm_context *ctx, const vm_tabulation *table, int64_t point, float *moments);

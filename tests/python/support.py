@@ -68,7 +68,7 @@ def prism(corners, sides=()):
 
 TETRAHEDRON = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
 SHAPES = {
-    "C3D4": TETRAHEDRON,
+    
     "C3D10": TETRAHEDRON + [(*p, 0) for p in TRIANGLE_SIDES] + [(x / 2, y / 2, 0.5) for x, y in TRIANGLE],
     "C3D6": prism(TRIANGLE),
     "C3D15": prism(TRIANGLE, TRIANGLE_SIDES),

@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import *
+from support import STEEL, assert_close, block, command, frd_blocks, job_for, line_at, modal_step, save, solve, von_mises
 
 import vibmap
 
@@ -55,11 +55,14 @@ def test_every_form_of_the_file_gives_one_map(tmp_path):
         line = re.sub(r" ?(-?\d\.\d{5}E[-+])(\d\d)", r"\g<1>0\2", line) if line.startswith(" -1") else line
         return line + "\r\n"
 
+    held = []
+
     def short(line):
         if re.match(r"    [23]C|  100C", line):
             return line.rstrip()[:-1] + "0\n"
         if line.startswith(" -2"):
-            return " -2" + "".join(f"{int(node):5}" for node in line.split()[1:]) + "\n"
+            held.extend(f"{int(node):5}" for node in line.split()[1:])
+            return "" if len(held) % 20 else f" -2{''.join(held[-20:-5])}\n -2{''.join(held[-5:])}\n"
         return (line[:3] + line[8:] if line.startswith(" -1") else line) + "\n"
 
     for rewrite in (windows, short):
@@ -116,9 +119,10 @@ def test_elements_average_their_stresses_and_keep_their_materials(tmp_path):
     assert (len(nodes.ids), list(elements.ids)) == (4 * 3 * 2, [1, 2, 3, 4, 5, 6])
     shape = frd_blocks(path, "STRESS")[0][1]
     gain = nodes["von_mises_rms"][0] / von_mises(np.array(shape[nodes.ids[0]]))
-    rows = [cards[i + 1].split(",")[1:] for i, card in enumerate(cards) if card.startswith("*ELEMENT,")]
+    # The elements span the thickness, so each takes the mean of its upper or its lower face.
+    rows = [cards[i + 1].split(",")[1:5] for i, card in enumerate(cards) if card.startswith("*ELEMENT,")]
     means = np.array([np.mean([shape[int(node)] for node in row], axis=0) for row in rows[:6]])
-    assert np.abs(elements["von_mises_rms"] - gain * von_mises(means)).max() < 1e-4 * nodes["von_mises_rms"].max()
+    assert_close(elements["von_mises_rms"], gain * von_mises(means), 1e-4)
 
 
 def test_effective_mass_and_a_band_past_the_modes(tmp_path):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import *
+from support import PLATE, PROGRAM, command, job_for, save
 
 MPI = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-n", "2"]
 FACTORS = {"model.damping": {"uniform": [0.01, 0.05]}, "load.0.scale": {"lognormal": [1, 0.2]}}
@@ -100,7 +100,7 @@ def test_two_ranks_equal_one(words):
     command(*words, PLATE, "-o", "one")
     done = command(*words, PLATE, "-o", "two", launcher=MPI)
     assert done.stdout.count("Results are in") == 1
-    assert json.loads(Path("two/summary.json").read_text())["ranks"] == 2
+    assert json.loads(Path("two/summary.json").read_text())["processes"] == 2
     for path in Path("one").glob("*.csv"):
         assert path.read_text() == Path("two", path.name).read_text()
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from ansys.mapdl.reader import examples, read_binary
 from pyNastran.op2.op2 import read_op2
-from support import *
+from support import assert_close, von_mises
 
 import vibmap
 from vibmap.importer import ansys, cli, model

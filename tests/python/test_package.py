@@ -6,7 +6,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from support import *
+from support import PLATE, job_for
 
 import vibmap
 

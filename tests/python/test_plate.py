@@ -4,7 +4,7 @@ import meshio
 import numpy as np
 import pytest
 from direct_plate import DirectPlate, fractional_modulus
-from support import *
+from support import assert_close, block, job_for, line_at, modal_step, solve
 
 import vibmap
 
@@ -49,9 +49,10 @@ def test_the_bare_plate_matches_calculix(tmp_path):
     for a, b in zip(ours.summary["modes"][:4], theirs.summary["modes"], strict=False):
         assert a["frequency"] == pytest.approx(b["frequency"], rel=0.01)
 
+    # CalculiX's own stresses oscillate over the three elements next to a clamped edge.
     def along_the_middle(folder):
         mesh = meshio.read(f"{folder}/map.vtu")
-        places = [np.linalg.norm(mesh.points - (x, 50, 1), axis=1).argmin() for x in np.arange(12.5, 151, 12.5)]
+        places = [np.linalg.norm(mesh.points - (x, 50, 1), axis=1).argmin() for x in np.arange(25, 151, 12.5)]
         return mesh.point_data["von_mises_rms"][places]
 
-    assert_close(along_the_middle("ours"), along_the_middle("theirs"), 0.02)
+    assert_close(along_the_middle("ours"), along_the_middle("theirs"), 0.005)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import large_frd
 import numpy as np
-from support import *
+from support import PLATE, job_for
 
 import vibmap
 

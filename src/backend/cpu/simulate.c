@@ -8,6 +8,8 @@
 #include <omp.h>
 #include <string.h>
 
+enum { PRIMERS = 64 };
+
 typedef struct {
     vm_context *ctx;
     const vm_lanes *lanes;
@@ -22,6 +24,7 @@ typedef struct {
     vm_complex *lines;
     float complex *spectrum;
     float *series, *spans, *open;
+    float *primer; /* copies of PRIMERS spans */
 } buffers;
 
 static bool allocate(vm_context *ctx, vm_pool *pool, const vm_signal *s, buffers *b) {
@@ -47,14 +50,34 @@ static void synthesise(const job *j, const buffers *b, int64_t history, int64_t 
 
 static bool report(job *j, double part) { return vm_advance(j->ctx, j->phase, (double)atomic_load(&j->finished) + part, (double)(j->work->histories * j->work->signal.segments)); }
 
+/* Looking first at spans that are likely to hold extremes lets more of the others be skipped. Each
+ * coordinate offers the span where it reaches furthest, from each of a few stretches of the history. */
+static int64_t choose_primers(const vm_simulation_work *work, const buffers *b, int64_t spans) {
+    int64_t n = work->signal.coordinates;
+    int64_t size = n * VM_SPAN_SIZE;
+    int64_t stretches = VM_MIN(VM_MIN(PRIMERS / n, 4), spans / (8 * n));
+    for (int64_t k = 0; work->channels.skip && k < stretches * n; k++) {
+        const float *reach = b->spans + k % n * VM_SPAN_SIZE + VM_SPAN_REACH;
+        int64_t length = (spans - 1) / stretches; /* the last span may be only partly used */
+        int64_t best = k / n * length;
+        for (int64_t i = best, end = best + length; i < end; i++) if (reach[i * size] > reach[best * size]) best = i;
+        memcpy(b->primer + k * size, b->spans + best * size, (size_t)size * sizeof *b->primer);
+    }
+    return work->channels.skip ? stretches * n : 0;
+}
+
 static bool reduce(job *j, const buffers *b, float *tracks) {
     const vm_simulation_work *work = j->work;
     int64_t spans = vm_ceil_div(work->signal.used, VM_SPAN_STEP);
     int64_t group = VM_MAX(16, 4096 / work->signal.coordinates); /* spans that stay in the cache */
     for (int64_t from = 0; from < spans && work->channels.peaks > 0; from += group) {
         VM_TRY(report(j, work->channels.counted ? 0 : (double)from / (double)spans));
-        for (int64_t point = 0; point < work->points; point += j->lanes->count)
-            j->lanes->extremes(work, work->weights + point * vm_weight_count(work), b->spans, from, VM_MIN(from + group, spans), tracks + point);
+        int64_t primers = from == 0 ? choose_primers(work, b, spans) : 0;
+        for (int64_t point = 0; point < work->points; point += j->lanes->count) {
+            const float *weights = work->weights + point * vm_weight_count(work);
+            if (primers) j->lanes->extremes(work, weights, b->primer, 0, primers, tracks + point);
+            j->lanes->extremes(work, weights, b->spans, from, VM_MIN(from + group, spans), tracks + point);
+        }
     }
     for (int64_t point = 0; point < work->points && work->channels.counted > 0; point += j->lanes->count) {
         VM_TRY(report(j, (double)point / (double)work->points));
@@ -72,6 +95,7 @@ static bool run_thread(job *j) {
     VM_TRY(allocate(j->ctx, &scratch, s, &b));
     VM_NEW(j->ctx, &scratch, b.lines, s->coordinates * j->bins);
     VM_NEW(j->ctx, &scratch, b.spans, s->samples / VM_SPAN_STEP * s->coordinates * VM_SPAN_SIZE);
+    VM_NEW(j->ctx, &scratch, b.primer, (int64_t)PRIMERS * s->coordinates * VM_SPAN_SIZE);
     VM_NEW(j->ctx, &scratch, b.open, (int64_t)VM_RAINFLOW_DEPTH * VM_MAX_LANES);
     for (int64_t history = 0; (history = atomic_fetch_add(&j->next, 1)) < work->histories;) {
         float *tracks = work->points ? work->tracks + history * VM_TRACKS(work->channels) * work->points : NULL;

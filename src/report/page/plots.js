@@ -33,7 +33,7 @@ function rangeOf(values, logarithmic, decades) {
   return logarithmic ? [Math.max(low, high / 10 ** decades), high] : [low, high];
 }
 
-// A series is {name, points, style: "line" | "area" | "dots" | "dashes"}; a mark is {x, label}.
+// A series is {name, points, style: "line" | "area" | "dots" | "dashes"}; a mark is {x, label, anchor}.
 function plot({ series, marks = [], xLabel, yLabel, logarithmic = false, xRange, yRange }) {
   const [width, height, left, bottom] = [540, 310, 66, 266];
   const all = series.flatMap((one) => one.points);
@@ -52,9 +52,9 @@ function plot({ series, marks = [], xLabel, yLabel, logarithmic = false, xRange,
   let lastLabel = -Infinity;
   for (const mark of marks.filter((m) => m.x >= x.low && m.x <= x.high).sort((a, b) => a.x - b.x)) {
     parts.push(line(x.at(mark.x), 20, x.at(mark.x), bottom, { stroke: "#8b93a3", "stroke-dasharray": "3 3" }));
-    if (x.at(mark.x) - lastLabel < 4 + 8 * mark.label.length) continue;
+    if (!mark.anchor && x.at(mark.x) - lastLabel < 4 + 8 * mark.label.length) continue;
     lastLabel = x.at(mark.x);
-    parts.push(label(lastLabel, 15, "middle", mark.label));
+    parts.push(label(lastLabel, 15, mark.anchor || "middle", mark.label));
   }
   series.forEach(({ points, style = "line" }, i) => {
     const colour = COLOURS[i % COLOURS.length];

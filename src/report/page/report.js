@@ -69,7 +69,8 @@ function density({ id, field, edges, density: heights, spectral, mean }) {
   const [low, high] = [Math.min(edges[0], spectral), Math.max(edges.at(-1), spectral)];
   return html("div", {}, html("h3", {}, `Density of ${field} at id ${id}`), plot({
     series: [{ points, style: "area" }], xLabel: "D of one history", yLabel: "probability density",
-    marks: [{ x: mean, label: "mean" }, { x: spectral, label: "spectral" }],
+    marks: [{ x: mean, label: "mean" }, { x: spectral, label: "spectral" }].sort((a, b) => a.x - b.x)
+      .map((mark, i) => ({ ...mark, anchor: i ? "start" : "end" })),
     xRange: [low - 0.08 * (high - low), high + 0.08 * (high - low)],
   }));
 }
@@ -115,7 +116,10 @@ function sweep() {
 
 function spectra(event) {
   const marks = summary.modes.map((mode) => ({ x: mode.frequency, label: String(mode.number) }));
-  const axes = { marks, xLabel: "frequency, Hz", logarithmic: true };
+  const band = [...event.loads, ...event.spots].flatMap(({ curve }) => curve.map(([frequency]) => frequency));
+  const [lowest, highest] = rangeOf(band, true, 4);
+  const from = marks.length ? Math.max(lowest, Math.min(marks[0].x, highest) / 20) : lowest;
+  const axes = { marks, xLabel: "frequency, Hz", logarithmic: true, xRange: [from, highest] };
   const loads = [...new Set(event.loads.map((load) => load.unit))].map((unit) =>
     html("div", {}, html("h3", {}, marks.length ? "Load, with the modes" : "Load"), plot({
       ...axes, yLabel: unit,

@@ -1,0 +1,63 @@
+"""Fits the constants of kernels/refined.h on synthetic spectra, and prints them.
+
+Usage: fit.py FOLDER. The simulations, which take ten minutes on two cores, are kept there.
+"""
+
+import ctypes
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import synthetic
+from scipy.optimize import least_squares
+from synthetic import Array
+
+HERE = Path(__file__).resolve().parent
+SPECTRA = 360
+START = [-1, 1, 0, 0.5, 1, 1, 2, 0.5, 0, 0, 0.577, 0]
+
+
+def load(folder: Path) -> dict[str, Array]:
+    files = [folder / f"{seed}.npz" for seed in range(SPECTRA)]
+    for seed, file in enumerate(files):
+        if not file.exists():
+            np.savez(file, **synthetic.simulate(seed))  # type: ignore[arg-type,unused-ignore]
+    found = [dict(np.load(file)) for file in files]
+    return {key: np.concatenate([one[key] for one in found]) for key in found[0]}
+
+
+def main() -> None:
+    folder = Path(sys.argv[1]).resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+    data = load(folder)
+    build = ["cc", "-O2", "-shared", "-fPIC", f"-I{HERE.parents[1]}/kernels", f"{HERE}/estimate.c"]
+    subprocess.run([*build, "-lm", "-o", folder / "estimate.so"], check=True)
+    library = ctypes.CDLL(str(folder / "estimate.so"))
+
+    def peaks(constants: Array, parts: Array) -> Array:
+        given = (constants, parts, np.log(data["duration"]), np.zeros(len(parts)))
+        k, *arrays = (np.ascontiguousarray(a, np.float32) for a in given)
+        library.estimate(k.ctypes, len(parts), parts.shape[1], *(a.ctypes for a in arrays))
+        return arrays[-1].astype(float)
+
+    def errors(constants: Array) -> Array:
+        normal = np.max([peaks(constants, data["parts"][:, [i]]) for i in (5, 6, 7)], axis=0)
+        both = np.column_stack([peaks(constants, data["parts"][:, :5]), normal])
+        return np.asarray(np.log(both / data["peak"]))
+
+    def residuals(constants: Array) -> Array:
+        return np.ravel(errors(constants) / np.hypot(data["error"] / data["peak"], 0.008))
+
+    def jacobian(constants: Array) -> Array:
+        steps = 1e-3 * np.eye(len(constants))  # large enough for float32
+        return np.transpose([residuals(constants + h) - residuals(constants - h) for h in steps]) / 2e-3
+
+    lowest = np.where(np.isin(range(len(START)), (4, 5)), 0, -np.inf)
+    fitted = least_squares(residuals, START, jacobian, (lowest, np.inf)).x
+    print("{" + ", ".join(f"{value:.3f}F" for value in fitted) + "}")
+    print(f"Mean error of the {data['peak'].size} peaks: {np.abs(errors(fitted)).mean():.2%}")
+
+
+if __name__ == "__main__":
+    main()
