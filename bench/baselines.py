@@ -1,4 +1,7 @@
-"""The same jobs in careful NumPy, and in FLife. Usage: baselines.py NAME JOB; results go beside it."""
+"""The same jobs in careful NumPy, and in FLife.
+
+Usage: baselines.py NAME JOB; the results go beside the job.
+"""
 
 import json
 import os
@@ -10,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from harness import Array, Job
 
 ROOT3 = np.sqrt(3)
@@ -90,7 +94,9 @@ def numpy_monte_carlo(job: Job, folder: Path) -> Array:
             peaks = np.zeros((4, len(weights) // 8), np.float32)
             for piece in pieces:
                 s = (weights @ piece).reshape(8, -1, piece.shape[1])
-                np.maximum(peaks[0], np.einsum("cpt,cpt->pt", s[:5], s[:5]).max(axis=1), out=peaks[0])
+                np.maximum(
+                    peaks[0], np.einsum("cpt,cpt->pt", s[:5], s[:5]).max(axis=1), out=peaks[0]
+                )
                 np.maximum(peaks[1:], s[5:].max(axis=2), out=peaks[1:])
             found.append(np.vstack([np.sqrt(peaks[0]), peaks[1:]]))
         return np.hstack(found)

@@ -10,11 +10,22 @@ import tempfile
 import time
 from pathlib import Path
 
-import large_frd
 import numpy as np
+
+import large_frd
 from direct_plate import DirectPlate, fractional_modulus
 from harness import (
-    HOME, MATERIAL, Job, baseline, field, modal_job, require_close, row, tabulated_job, timed, vibmap,
+    HOME,
+    MATERIAL,
+    Job,
+    baseline,
+    field,
+    modal_job,
+    require_close,
+    row,
+    tabulated_job,
+    timed,
+    vibmap,
 )
 
 MILLION = 1_000_000
@@ -39,7 +50,12 @@ def spectral_map(folder: Path) -> None:
         ours = vibmap(folder, job)
         rate = points / ours.compute
         share = rate * flops(modes) / limits()["flops"]
-        row(f"Map, {modes} modes, over the FMA limit", f"{rate / 1e6:.3g} M points/s", share, ">= 0.5" * (modes == 32))
+        row(
+            f"Map, {modes} modes, over the FMA limit",
+            f"{rate / 1e6:.3g} M points/s",
+            share,
+            ">= 0.5" * (modes == 32),
+        )
         if modes != 32:
             continue
         theirs = baseline("map", folder, job)
@@ -55,30 +71,62 @@ def scale(folder: Path) -> None:
     """Ten times the points."""
     small = vibmap(folder, modal_job(folder, MILLION, 32))
     large = vibmap(folder, modal_job(folder, 10 * MILLION, 32), repeats=3)
-    row("10 M points over 1 M", f"{large.compute:.3g} s, {small.compute:.3g} s", large.compute / small.compute, "<= 12")
+    row(
+        "10 M points over 1 M",
+        f"{large.compute:.3g} s, {small.compute:.3g} s",
+        large.compute / small.compute,
+        "<= 12",
+    )
     extra = large.megabytes - 10 * 4 * (32 * 6 + len(large.summary["fields"]))
-    row("10 M points, MB beyond input and fields", f"{large.megabytes:.0f} MB in all", extra, "<= 256")
+    row(
+        "10 M points, MB beyond input and fields",
+        f"{large.megabytes:.0f} MB in all",
+        extra,
+        "<= 256",
+    )
 
 
 def tabulated(folder: Path) -> None:
     """Tabulated PSDs against the memory limit."""
-    for dtype, size, points in (("complex128", 6, 3000), ("float32", 6, 12000), ("float64", 3, 24000)):
+    for dtype, size, points in (
+        ("complex128", 6, 3000),
+        ("float32", 6, 12000),
+        ("float64", 3, 24000),
+    ):
         ours = vibmap(folder, tabulated_job(folder, points, dtype, size))
         rate = (folder / "g.npy").stat().st_size / ours.compute
-        row(f"PSDs, {size} x {size} {dtype}, over the read rate", f"{rate / 1e9:.3g} GB/s", rate / limits()["bytes"], ">= 0.5")
+        row(
+            f"PSDs, {size} x {size} {dtype}, over the read rate",
+            f"{rate / 1e9:.3g} GB/s",
+            rate / limits()["bytes"],
+            ">= 0.5",
+        )
 
 
 def life(folder: Path) -> None:
     """Life against FLife, and the cost of the other estimators."""
     points = 3000
-    job = tabulated_job(folder, points, "complex128") | {"criteria": []}
-    for stress, sample, target in (("von_mises", 1000, ">= 20"), ("carpinteri_spagnoli", 100, ">= 100")):
+    job: Job = tabulated_job(folder, points, "complex128") | {"criteria": []}
+    for stress, sample, target in (
+        ("von_mises", 1000, ">= 20"),
+        ("carpinteri_spagnoli", 100, ">= 100"),
+    ):
         job["life"] = {"stress": stress}
         ours = points / vibmap(folder, job).compute
         theirs = sample / baseline("flife", folder, job | {"points": sample}).compute
         if stress == "von_mises":
-            require_close("life", field(folder, "life")[:sample] / np.load(folder / "baseline.npy"), np.ones(1), 1e-3)
-        row(f"{stress} life, vibmap over FLife", f"{ours:,.0f} and {theirs:,.0f} points/s", ours / theirs, target)
+            require_close(
+                "life",
+                field(folder, "life")[:sample] / np.load(folder / "baseline.npy"),
+                np.ones(1),
+                1e-3,
+            )
+        row(
+            f"{stress} life, vibmap over FLife",
+            f"{ours:,.0f} and {theirs:,.0f} points/s",
+            ours / theirs,
+            target,
+        )
     job = modal_job(folder, 200_000, 32)
     plain = vibmap(folder, job).compute
     for what, keys, target in (
@@ -86,7 +134,12 @@ def life(folder: Path) -> None:
         ("Refined", {"options": {"estimator": "refined"}}, "<= 3"),
     ):
         cost = vibmap(folder, job | keys).compute
-        row(f"{what} map over Matsubara map, 32 modes", f"{cost:.3g} s, {plain:.3g} s", cost / plain, target)
+        row(
+            f"{what} map over Matsubara map, 32 modes",
+            f"{cost:.3g} s, {plain:.3g} s",
+            cost / plain,
+            target,
+        )
 
 
 def monte_carlo_job(folder: Path) -> Job:
@@ -97,9 +150,17 @@ def monte_carlo(folder: Path) -> None:
     """5,000 points x 14 modes, 20 histories of 1 s."""
     job = monte_carlo_job(folder)
     ours, theirs = vibmap(folder, job, "validate", 2), baseline("monte_carlo", folder, job)
-    means = [np.mean(v, keepdims=True) for v in (field(folder, "mc_matsubara"), np.load(folder / "baseline.npy"))]
+    means = [
+        np.mean(v, keepdims=True)
+        for v in (field(folder, "mc_matsubara"), np.load(folder / "baseline.npy"))
+    ]
     require_close("monte_carlo", means[0], means[1], 0.03)
-    row("Monte Carlo, NumPy over vibmap, whole process", f"{theirs.seconds:.3g} s, {ours.seconds:.3g} s", theirs.seconds / ours.seconds, ">= 4")
+    row(
+        "Monte Carlo, NumPy over vibmap, whole process",
+        f"{theirs.seconds:.3g} s, {ours.seconds:.3g} s",
+        theirs.seconds / ours.seconds,
+        ">= 4",
+    )
     job["monte_carlo"]["skip"] = False
     every = vibmap(folder, job, "validate", 1).seconds
     row("Monte Carlo, every sample over skipping", f"{every:.3g} s", every / ours.seconds)
@@ -116,16 +177,33 @@ def sweep(folder: Path) -> None:
         factors = {key: {"uniform": [low, 2 * low]} for key, low in (first, second)}
         job["sweep"] = {"latin_hypercube": {"samples": 1000, "factors": factors}}
         batch = vibmap(folder, job, "sweep", 1)
-        row(f"A case of {what}, over one map", f"{batch.seconds:.3g} ms, {1e3 * one:.3g} ms", batch.seconds / 1000 / one, target)
+        row(
+            f"A case of {what}, over one map",
+            f"{batch.seconds:.3g} ms, {1e3 * one:.3g} ms",
+            batch.seconds / 1000 / one,
+            target,
+        )
     job["sweep"]["latin_hypercube"]["samples"] = 5000
     more = vibmap(folder, job, "sweep", 1).megabytes
-    row("Memory of 5,000 cases over 1,000", f"{more:.0f} MB, {batch.megabytes:.0f} MB", more / batch.megabytes, "<= 1.05")
+    row(
+        "Memory of 5,000 cases over 1,000",
+        f"{more:.0f} MB, {batch.megabytes:.0f} MB",
+        more / batch.megabytes,
+        "<= 1.05",
+    )
 
 
 def plate(folder: Path) -> None:
     """The reduced plate against direct solutions on the same frequency lines."""
     aluminium = {"modulus": 70000, "poisson": 0.3, "density": 2.7e-9}
-    law = {"relaxed": 0.43, "glassy": 1200, "frequency": 1.5e6, "alpha": 0.68, "beta": 0.18, "delta": 3.2}
+    law = {
+        "relaxed": 0.43,
+        "glassy": 1200,
+        "frequency": 1.5e6,
+        "alpha": 0.68,
+        "beta": 0.18,
+        "delta": 3.2,
+    }
     layout = {
         "size": [400, 400],
         "elements": [40, 40],
@@ -144,7 +222,12 @@ def plate(folder: Path) -> None:
             direct.von_mises(500, frequency, fractional_modulus(law, frequency), banded)
             each.append(time.perf_counter() - start)
     lines = ours.summary["loads"][0]["lines"]
-    row("Plate, 40 x 40, direct over reduced", f"{lines} lines x {min(each):.3g} s, {ours.seconds:.3g} s", lines * min(each) / ours.seconds, ">= 50")
+    row(
+        "Plate, 40 x 40, direct over reduced",
+        f"{lines} lines x {min(each):.3g} s, {ours.seconds:.3g} s",
+        lines * min(each) / ours.seconds,
+        ">= 50",
+    )
     row("Plate, 40 x 40, MB", "", ours.megabytes, "<= 1000")
 
 
@@ -155,8 +238,18 @@ def files(folder: Path) -> None:
     del job["outputs"]
     ours = vibmap(folder, job, repeats=3)
     timing, size = ours.summary["timing"], (folder / "large.frd").stat().st_size / 1e6
-    row("Reading a .frd, MB/s", f"{size:.0f} MB; whole process {ours.seconds:.3g} s", size / timing["read_s"], ">= 300")
-    row("Writing over reading", f"{timing['write_s']:.3g} s, {timing['read_s']:.3g} s", timing["write_s"] / timing["read_s"], "<= 1")
+    row(
+        "Reading a .frd, MB/s",
+        f"{size:.0f} MB; whole process {ours.seconds:.3g} s",
+        size / timing["read_s"],
+        ">= 300",
+    )
+    row(
+        "Writing over reading",
+        f"{timing['write_s']:.3g} s, {timing['read_s']:.3g} s",
+        timing["write_s"] / timing["read_s"],
+        "<= 1",
+    )
     row("Its report, MB", "", (folder / "out/report.html").stat().st_size / 1e6, "<= 25")
 
 
@@ -170,15 +263,25 @@ def gpu(folder: Path) -> None:
     card = vibmap(folder, job, backend="cuda")
     require_close("gpu", field(folder, "matsubara"), expected, 1e-4)
     row("Card", card.summary["device"])
-    for what, seconds in (("kernels", card.summary["timing"]["kernel_s"]), ("end to end", card.compute)):
-        row(f"GPU map, {what}, over the CPU's rate", f"{1 / seconds:.3g} M points/s", cpu.compute / seconds)
+    for what, seconds in (
+        ("kernels", card.summary["timing"]["kernel_s"]),
+        ("end to end", card.compute),
+    ):
+        row(
+            f"GPU map, {what}, over the CPU's rate",
+            f"{1 / seconds:.3g} M points/s",
+            cpu.compute / seconds,
+        )
     job = monte_carlo_job(folder)
     times = [vibmap(folder, job, "validate", 2, backend).compute for backend in ("cpu", "cuda")]
     row("GPU Monte Carlo, over the CPU's rate", f"{times[1]:.3g} s", times[0] / times[1])
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (spectral_map, scale, tabulated, life, monte_carlo, sweep, plate, files, gpu)}
+    sections = {
+        f.__name__: f
+        for f in (spectral_map, scale, tabulated, life, monte_carlo, sweep, plate, files, gpu)
+    }
     if set(sys.argv[1:]) - set(sections):
         sys.exit(f"The sections are {', '.join(sections)}")
     print("| What | Measured | Figure | Target |\n|---|---|---|---|")

@@ -7,9 +7,10 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from harness import Array
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
+
+from harness import Array
 
 CORNERS = [(0, 0), (1, 0), (0, 1), (1, 1)]
 POWERS = [(i, j) for i, j in product(range(4), repeat=2) if i + j < 4 or i * j == 3]
@@ -24,7 +25,8 @@ def monomials(powers: list[tuple[int, int]], x: float, y: float, dx: int, dy: in
 
 def elasticity(layer: dict[str, float]) -> Array:
     nu = layer["poisson"]
-    return layer["modulus"] / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
+    stiffness = float(layer["modulus"] / (1 - nu**2))
+    return stiffness * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]], float)
 
 
 def fractional_modulus(core: dict[str, float], frequency: float) -> complex:
@@ -92,7 +94,12 @@ class DirectPlate:
         self.nodes = np.stack([grid[j : j + ny, i : i + nx].ravel() for i, j in CORNERS], axis=1)
         self.freedoms = (7 * self.nodes[..., None] + np.arange(7)).reshape(-1, 28)
         held = np.zeros((grid.size, 7), bool)
-        for name, edge in {"x0": grid[:, 0], "x1": grid[:, -1], "y0": grid[0], "y1": grid[-1]}.items():
+        for name, edge in {
+            "x0": grid[:, 0],
+            "x1": grid[:, -1],
+            "y0": grid[0],
+            "y1": grid[-1],
+        }.items():
             held[edge] |= {"clamped": True, "free": False}[plate["edges"][name]]
         self.free = ~held.ravel()
         at = (np.repeat(self.freedoms, 28, axis=1).ravel(), np.tile(self.freedoms, 28).ravel())
@@ -118,7 +125,11 @@ class DirectPlate:
         base, e = self.plate["base"], self.element
         stress = np.zeros((2, len(self.free) // 7, 3), complex)
         for side, (corner, (i, j)) in product((0, 1), enumerate(CORNERS)):
-            rows = elasticity(base) @ e.strain(0, (side - 0.5) * base["thickness"], i * e.a, j * e.b)
+            rows = elasticity(base) @ e.strain(
+                0, (side - 0.5) * base["thickness"], i * e.a, j * e.b
+            )
             stress[side, self.nodes[:, corner]] += motion[self.freedoms] @ rows.T
         xx, yy, xy = (stress / np.bincount(self.nodes.ravel())[:, None]).reshape(-1, 3).T
-        return np.asarray(np.sqrt((abs(xx) ** 2 + abs(yy) ** 2 + abs(xx - yy) ** 2) / 2 + 3 * abs(xy) ** 2))
+        return np.asarray(
+            np.sqrt((abs(xx) ** 2 + abs(yy) ** 2 + abs(xx - yy) ** 2) / 2 + 3 * abs(xy) ** 2)
+        )

@@ -1,9 +1,10 @@
-"""A made-up ASCII .frd of any size, with the .dat beside it: a slab of bricks with smooth stresses."""
+"""A made-up ASCII .frd of any size, and its .dat: a slab of bricks with smooth stresses."""
 
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+
 from harness import Array
 
 
@@ -55,7 +56,9 @@ def write(path: Path, shape: tuple[int, int, int], modes: int) -> int:
         write_rows(file, ids[: len(cells[0])], b"    1    0    1\n -2", *cells)
         for mode, frequency in enumerate(frequencies, 1):
             file.write(b"    1PSTEP%26d%12d%12d\n    1PMODE%26d\n" % (mode, 1, 1, mode))
-            file.write(b"  100CL  101%12.5E%12d%22d%5dMODAL%7d\n" % (frequency, grid.size, 2, mode, 1))
+            file.write(
+                b"  100CL  101%12.5E%12d%22d%5dMODAL%7d\n" % (frequency, grid.size, 2, mode, 1)
+            )
             file.write(b" -4  STRESS      6    1\n" + 6 * b" -5  SXX         1    4    1    1\n")
             wave = np.sin(mode * np.pi * x / shape[0]) * (2 * z / (shape[2] - 1) - 1)
             wave[spike - 1] = 3
@@ -63,7 +66,9 @@ def write(path: Path, shape: tuple[int, int, int], modes: int) -> int:
             write_rows(file, ids, *(reals(1e4 * mode * wave * phase) for phase in phases))
         file.write(b" 9999\n")
     lines = ["     E I G E N V A L U E   O U T P U T"]
-    lines += [f"{m:7d} {39.478418 * f * f:.7E} 0.0 {f:.7E} 0.0" for m, f in enumerate(frequencies, 1)]
+    lines += [
+        f"{m:7d} {39.478418 * f * f:.7E} 0.0 {f:.7E} 0.0" for m, f in enumerate(frequencies, 1)
+    ]
     lines += ["     P A R T I C I P A T I O N   F A C T O R S"]
     lines += [f"{m:7d} 0.0 0.0 0.005 0.0 0.0 0.0" for m in range(1, modes + 1)]
     path.with_suffix(".dat").write_text("\n".join(lines) + "\n")

@@ -21,13 +21,17 @@ static double multiply_adds(const vector *unused) {
     vector sum[CHAINS];
     vector factor = sink + (vector){0};
     (void)unused;
-    for (int i = 0; i < CHAINS; i++) sum[i] = factor * (float)i;
+    for (int i = 0; i < CHAINS; i++)
+        sum[i] = factor * (float)i;
     for (int step = 0; step < STEPS; step++) {
 #pragma GCC unroll 12
-        for (int i = 0; i < CHAINS; i++) sum[i] = sum[i] * factor + factor;
+        for (int i = 0; i < CHAINS; i++)
+            sum[i] = sum[i] * factor + factor;
     }
-    for (int i = 1; i < CHAINS; i++) sum[0] += sum[i];
-    if (sum[0][0] < 0) sink = 0;
+    for (int i = 1; i < CHAINS; i++)
+        sum[0] += sum[i];
+    if (sum[0][0] < 0)
+        sink = 0;
     return 2.0 * STEPS * CHAINS * BYTES / sizeof(float);
 }
 
@@ -36,9 +40,13 @@ static double reads(const vector *data) {
 #pragma omp for
     for (long i = 0; i < MEMORY / BYTES; i += 4) {
 #pragma GCC unroll 4
-        for (int k = 0; k < 4; k++) { __builtin_prefetch((const char *)(data + i + k) + 8192, 0, 2); sum[k] += data[i + k]; }
+        for (int k = 0; k < 4; k++) {
+            __builtin_prefetch((const char *)(data + i + k) + 8192, 0, 2);
+            sum[k] += data[i + k];
+        }
     }
-    if ((sum[0] + sum[1] + sum[2] + sum[3])[0] < 0) sink = 0;
+    if ((sum[0] + sum[1] + sum[2] + sum[3])[0] < 0)
+        sink = 0;
     return (double)MEMORY / omp_get_num_threads();
 }
 
@@ -57,11 +65,14 @@ static double best_rate(double (*work)(const vector *), const vector *data) {
 
 int main(void) {
     vector *data = aligned_alloc(2 << 20, MEMORY);
-    if (!data) return 1;
+    if (!data)
+        return 1;
     madvise(data, MEMORY, MADV_HUGEPAGE);
 #pragma omp parallel for
-    for (long i = 0; i < MEMORY / BYTES; i++) data[i] = sink + (vector){0};
-    printf("{\"flops\": %.4g, \"bytes\": %.4g}\n", best_rate(multiply_adds, data), best_rate(reads, data));
+    for (long i = 0; i < MEMORY / BYTES; i++)
+        data[i] = sink + (vector){0};
+    printf("{\"flops\": %.4g, \"bytes\": %.4g}\n", best_rate(multiply_adds, data),
+           best_rate(reads, data));
     free(data);
     return 0;
 }

@@ -40,7 +40,8 @@ VIBMAP_API const char *vibmap_last_error(void);
 /* Reads a job file. Its paths are relative to its folder. */
 VIBMAP_API vibmap_status vibmap_job_load(const char *path, vibmap_job **job);
 
-/* Reads a job from YAML or JSON text. Its paths are relative to `folder` (NULL: the current one). */
+/* Reads a job from YAML or JSON text. Its paths are relative to `folder` (NULL: the current one).
+ */
 VIBMAP_API vibmap_status vibmap_job_parse(const char *text, const char *folder, vibmap_job **job);
 
 VIBMAP_API void vibmap_job_destroy(vibmap_job *job);
@@ -51,14 +52,18 @@ VIBMAP_API vibmap_status vibmap_job_set(vibmap_job *job, const char *key, const 
 /* Chooses how the job runs: "backend" (auto, cpu, cuda), "threads", "device",
  * "eigensolver" (jacobi, cusolver), "isa" (auto, avx512, avx2, baseline), or "restart" (no, yes),
  * which makes a sweep discard its checkpoint. */
-VIBMAP_API vibmap_status vibmap_job_set_option(vibmap_job *job, const char *name, const char *value);
+VIBMAP_API vibmap_status vibmap_job_set_option(vibmap_job *job, const char *name,
+                                               const char *value);
 
 /* Lends the job an array, which it may then name as "array:NAME" in place of a .npy file.
  * `dtype` is a NumPy type string such as "<f4"; `strides` are in bytes, NULL meaning C order.
  * Nothing is copied: `data` must outlive the job and its results. */
-VIBMAP_API vibmap_status vibmap_job_set_array(vibmap_job *job, const char *name, const void *data, const char *dtype, int dimensions, const int64_t *shape, const int64_t *strides);
+VIBMAP_API vibmap_status vibmap_job_set_array(vibmap_job *job, const char *name, const void *data,
+                                              const char *dtype, int dimensions,
+                                              const int64_t *shape, const int64_t *strides);
 
-/* Called often, on the thread that runs the job or writes its result. Return non-zero to stop it. */
+/* Called often, on the thread that runs the job or writes its result. Return non-zero to stop it.
+ */
 typedef int (*vibmap_progress_fn)(const char *stage, double fraction, void *user);
 VIBMAP_API void vibmap_job_set_progress(vibmap_job *job, vibmap_progress_fn callback, void *user);
 
@@ -66,7 +71,8 @@ VIBMAP_API void vibmap_job_set_progress(vibmap_job *job, vibmap_progress_fn call
  * same analysis and get the same result. `broadcast` copies the bytes of process `root` to the
  * others and returns 0. If the analysis fails in one process, the caller must end the others. */
 typedef int (*vibmap_broadcast_fn)(void *data, int64_t bytes, int root, void *user);
-VIBMAP_API vibmap_status vibmap_job_set_team(vibmap_job *job, int rank, int size, vibmap_broadcast_fn broadcast, void *user);
+VIBMAP_API vibmap_status vibmap_job_set_team(vibmap_job *job, int rank, int size,
+                                             vibmap_broadcast_fn broadcast, void *user);
 
 /* ---- Analyses ---- */
 
@@ -76,9 +82,11 @@ VIBMAP_API vibmap_status vibmap_run(const vibmap_job *job, vibmap_result **resul
 /* The spectral map beside its Monte-Carlo reference. */
 VIBMAP_API vibmap_status vibmap_validate(const vibmap_job *job, vibmap_result **result);
 
-/* The cases under the job's key "sweep"; the result's fields are their envelope. A checkpoint is kept
- * in `folder`, from which a later call resumes; NULL keeps none. Cases that fail do not fail the call. */
-VIBMAP_API vibmap_status vibmap_sweep(const vibmap_job *job, const char *folder, vibmap_result **result);
+/* The cases under the job's key "sweep"; the result's fields are their envelope. A checkpoint is
+ * kept in `folder`, from which a later call resumes; NULL keeps none. Cases that fail do not fail
+ * the call. */
+VIBMAP_API vibmap_status vibmap_sweep(const vibmap_job *job, const char *folder,
+                                      vibmap_result **result);
 
 /* ---- Results: returned pointers are valid until the result is destroyed ---- */
 
@@ -110,7 +118,8 @@ VIBMAP_API const char *vibmap_result_field_name(const vibmap_result *result, int
 VIBMAP_API int vibmap_result_field_components(const vibmap_result *result, const char *name);
 
 /* Copies a field's points x components values. */
-VIBMAP_API vibmap_status vibmap_result_field(const vibmap_result *result, const char *name, double *values);
+VIBMAP_API vibmap_status vibmap_result_field(const vibmap_result *result, const char *name,
+                                             double *values);
 
 /* ---- Descriptions, as text to release with vibmap_free ---- */
 

@@ -37,33 +37,41 @@ VM_INLINE void vm_add_part(vm_overlaps *o, vm_probe y, float time, float root, f
     for (int i = 0; i < VM_DEVIATORS; i++) {
         o->own[0] += time * y.c[i] * y.c[i];
         VM_UNROLL
-        for (int j = 0; j <= i; j++) o->joint[0] += (i == j ? 1.0F : 2.0F) * vm_link(&o->chain[VM_PAIR(i, j)], root * y.c[i] * y.c[j], overlap);
+        for (int j = 0; j <= i; j++)
+            o->joint[0] += (i == j ? 1.0F : 2.0F) *
+                           vm_link(&o->chain[VM_PAIR(i, j)], root * y.c[i] * y.c[j], overlap);
     }
     VM_UNROLL
     for (int s = 0; s < VM_SCALARS; s++) {
         real value = s < 3 ? vm_read(vm_scalar_probe(s), y) : y.c[VM_PRESSURE];
         o->own[1 + s] += time * value * value;
-        o->joint[1 + s] += vm_link(&o->chain[VM_DEVIATOR_ENTRIES + s], root * value * value, overlap);
+        o->joint[1 + s] +=
+            vm_link(&o->chain[VM_DEVIATOR_ENTRIES + s], root * value * value, overlap);
     }
 }
 
 /* `parts` holds panels of VM_PANEL columns: a row for each mode, then the three rows that
  * vm_add_part takes. `variance` is the point's m0, and `times` gets the order VM_COHERENCE. */
-VM_INLINE void vm_modal_coherence(const real *shapes, int modes, const float *parts, const vm_moment *variance, vm_moment *times) {
+VM_INLINE void vm_modal_coherence(const real *shapes, int modes, const float *parts,
+                                  const vm_moment *variance, vm_moment *times) {
     /* Fourth powers of stresses would leave the range of float32. */
-    real scale = real_rsqrt(vm_deviator_trace(variance) + variance->c[VM_PAIR(VM_PRESSURE, VM_PRESSURE)] + VM_TINY);
+    real scale = real_rsqrt(vm_deviator_trace(variance) +
+                            variance->c[VM_PAIR(VM_PRESSURE, VM_PRESSURE)] + VM_TINY);
     vm_overlaps o = {{real_of(0.0F)}, {real_of(0.0F)}, {real_of(0.0F)}};
     VM_NO_UNROLL
     for (int first = 0; first < modes; first += VM_COLUMNS) {
-        const float *row = parts + (int64_t)(first - first % VM_PANEL) * (modes + VM_PART_ROWS) + first % VM_PANEL;
+        const float *row =
+            parts + (int64_t)(first - first % VM_PANEL) * (modes + VM_PART_ROWS) + first % VM_PANEL;
         real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
         VM_NO_UNROLL
-        for (int j = 0; j < modes; j++, row += VM_PANEL) vm_add_mode(y, shapes + (int64_t)j * VM_COMPONENTS * VM_STRIDE, row, VM_COLUMNS, -1);
+        for (int j = 0; j < modes; j++, row += VM_PANEL)
+            vm_add_mode(y, shapes + (int64_t)j * VM_COMPONENTS * VM_STRIDE, row, VM_COLUMNS, -1);
         VM_UNROLL
         for (int c = 0; c < VM_COLUMNS; c++) {
             vm_probe stress;
             VM_UNROLL
-            for (int i = 0; i < VM_COMPONENTS; i++) stress.c[i] = scale * y[c][i];
+            for (int i = 0; i < VM_COMPONENTS; i++)
+                stress.c[i] = scale * y[c][i];
             vm_add_part(&o, stress, row[c], row[VM_PANEL + c], row[2 * VM_PANEL + c]);
         }
     }
@@ -77,11 +85,13 @@ VM_INLINE void vm_modal_coherence(const real *shapes, int modes, const float *pa
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++) {
         VM_UNROLL
-        for (int j = 0; j <= i; j++) square += (i == j ? 1.0F : 2.0F) * unit.c[VM_PAIR(i, j)] * unit.c[VM_PAIR(i, j)];
+        for (int j = 0; j <= i; j++)
+            square += (i == j ? 1.0F : 2.0F) * unit.c[VM_PAIR(i, j)] * unit.c[VM_PAIR(i, j)];
     }
     VM_UNROLL
     for (int s = 0; s < VM_COHERENT; s++) {
-        real total = s == 0 ? vm_deviator_trace(&unit) : vm_moment_along(&unit, vm_scalar_probe(s - 1));
+        real total =
+            s == 0 ? vm_deviator_trace(&unit) : vm_moment_along(&unit, vm_scalar_probe(s - 1));
         times->c[s] = o.joint[s] * real_inverse((s == 0 ? square : total * total) + VM_TINY);
         times->c[VM_COHERENT + s] = o.own[s] * real_inverse(real_floor_at(total, VM_TINY));
     }

@@ -19,19 +19,25 @@ VM_INLINE void vm_find_processes(const vm_moment *moments, vm_basis *basis, vm_p
     real variance[VM_DEVIATORS];
     real trace = vm_deviator_trace(&moments[VM_M0]);
     VM_UNROLL
-    for (int i = 0; i < VM_DEVIATORS; i++) variance[i] = vm_quadratic(&moments[VM_M0], basis->axis[i], VM_DEVIATORS);
+    for (int i = 0; i < VM_DEVIATORS; i++)
+        variance[i] = vm_quadratic(&moments[VM_M0], basis->axis[i], VM_DEVIATORS);
     vm_settle_ties(variance, trace, &moments[VM_M2], basis);
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++)
-        p->axis[i] = vm_process_of(variance[i], vm_quadratic(&moments[VM_M2], basis->axis[i], VM_DEVIATORS),
-                                   vm_quadratic(&moments[VM_M4], basis->axis[i], VM_DEVIATORS));
+        p->axis[i] =
+            vm_process_of(variance[i], vm_quadratic(&moments[VM_M2], basis->axis[i], VM_DEVIATORS),
+                          vm_quadratic(&moments[VM_M4], basis->axis[i], VM_DEVIATORS));
     VM_UNROLL
-    for (int i = 0; i < 3; i++) p->normal[i] = vm_process_along(moments, vm_probe_of(vm_axis(i), vm_axis(i)));
+    for (int i = 0; i < 3; i++)
+        p->normal[i] = vm_process_along(moments, vm_probe_of(vm_axis(i), vm_axis(i)));
     const int pp = VM_PAIR(VM_PRESSURE, VM_PRESSURE);
     p->pressure = vm_process_of(moments[VM_M0].c[pp], moments[VM_M2].c[pp], moments[VM_M4].c[pp]);
     /* A NaN or an overflow anywhere in the input makes this NaN, which is how the host finds it. */
-    real all = trace + moments[VM_M0].c[pp] + vm_deviator_trace(&moments[VM_M4]) + moments[VM_M4].c[pp];
-    p->log_rate = vm_process_of(trace, vm_deviator_trace(&moments[VM_M2]), vm_deviator_trace(&moments[VM_M4])).log_rate;
+    real all =
+        trace + moments[VM_M0].c[pp] + vm_deviator_trace(&moments[VM_M4]) + moments[VM_M4].c[pp];
+    p->log_rate =
+        vm_process_of(trace, vm_deviator_trace(&moments[VM_M2]), vm_deviator_trace(&moments[VM_M4]))
+            .log_rate;
     p->von_mises_rms = real_root(3.0F * trace) + 0.0F * all;
 }
 
@@ -53,26 +59,33 @@ VM_INLINE real vm_largest_normal(const real *peak, vm_probe mean, real *chosen) 
     return best;
 }
 
-VM_INLINE real vm_damage(vm_criterion_line line, real shear, real normal) { return (shear + line.alpha * normal) * line.inverse_limit; }
+VM_INLINE real vm_damage(vm_criterion_line line, real shear, real normal) {
+    return (shear + line.alpha * normal) * line.inverse_limit;
+}
 
 /* The normal-stress term of the three criteria whose shear term is sqrt(J2a). */
 VM_INLINE real vm_normal_term(int criterion, real s_max, real mean_pressure, real peak_pressure) {
-    if (criterion == VM_MATSUBARA) return s_max;
+    if (criterion == VM_MATSUBARA)
+        return s_max;
     return criterion == VM_SINES ? mean_pressure : mean_pressure + peak_pressure;
 }
 
 /* Writes the criteria from the expected peaks of |d|, of xx, yy and zz, and of p. */
-VM_INLINE void vm_put_criteria(real sqrt_j2a, const real *normal, real pressure, vm_probe mean, const vm_case *c, vm_outputs out) {
+VM_INLINE void vm_put_criteria(real sqrt_j2a, const real *normal, real pressure, vm_probe mean,
+                               const vm_case *c, vm_outputs out) {
     real chosen;
     real s_max = vm_largest_normal(normal, mean, &chosen);
     vm_put(out, c, VM_OUT_SQRT_J2A, sqrt_j2a);
     vm_put(out, c, VM_OUT_S_MAX, s_max);
     VM_UNROLL
     for (int k = 0; k < VM_MATAKE; k++)
-        vm_put(out, c, VM_OUT_CRITERION + k, vm_damage(c->line[k], sqrt_j2a, vm_normal_term(k, s_max, mean.c[VM_PRESSURE], pressure)));
+        vm_put(out, c, VM_OUT_CRITERION + k,
+               vm_damage(c->line[k], sqrt_j2a,
+                         vm_normal_term(k, s_max, mean.c[VM_PRESSURE], pressure)));
 }
 
-VM_INLINE void vm_endurance(const vm_processes *p, vm_probe mean, const vm_case *c, vm_outputs out) {
+VM_INLINE void vm_endurance(const vm_processes *p, vm_probe mean, const vm_case *c,
+                            vm_outputs out) {
     real sum = real_of(0.0F);
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++) {
@@ -81,10 +94,12 @@ VM_INLINE void vm_endurance(const vm_processes *p, vm_probe mean, const vm_case 
     }
     real peak[3];
     VM_UNROLL
-    for (int i = 0; i < 3; i++) peak[i] = c->level * vm_expected_peak(p->normal[i], c->log_duration);
+    for (int i = 0; i < 3; i++)
+        peak[i] = c->level * vm_expected_peak(p->normal[i], c->log_duration);
     vm_put(out, c, VM_OUT_VON_MISES_RMS, c->level * p->von_mises_rms + 0.0F * vm_read(mean, mean));
     vm_put(out, c, VM_OUT_LOG_PEAKS, p->log_rate + c->log_duration);
-    vm_put_criteria(c->level * real_sqrt(sum), peak, c->level * vm_expected_peak(p->pressure, c->log_duration), mean, c, out);
+    vm_put_criteria(c->level * real_sqrt(sum), peak,
+                    c->level * vm_expected_peak(p->pressure, c->log_duration), mean, c, out);
 }
 
 #endif

@@ -26,7 +26,8 @@ VM_INLINE real vm_span_peak(const real *y, int count) {
     real after = y[2];
     VM_UNROLL
     for (int t = 2; t <= VM_SPAN_STEP; t++) {
-        if (t > count) continue;
+        if (t > count)
+            continue;
         real_mask higher = y[t] > at;
         before = real_select(higher, y[t - 1], before);
         at = real_select(higher, y[t], at);
@@ -49,12 +50,15 @@ typedef struct {
     real margin; /* how far it can rise above, or fall below, every second sample */
 } vm_bounds;
 
-VM_INLINE const real *vm_weights_of(vm_stretch s, int channel) { return s.weights + (int64_t)channel * s.coordinates * VM_STRIDE; }
+VM_INLINE const real *vm_weights_of(vm_stretch s, int channel) {
+    return s.weights + (int64_t)channel * s.coordinates * VM_STRIDE;
+}
 
 VM_INLINE void vm_find_bounds(vm_stretch s, int first, int count, vm_bounds *bounds) {
     const float *span = s.span;
     VM_UNROLL
-    for (int i = 0; i < count; i++) bounds[i].reach = bounds[i].margin = real_of(0.0F);
+    for (int i = 0; i < count; i++)
+        bounds[i].reach = bounds[i].margin = real_of(0.0F);
     VM_NO_UNROLL
     for (int j = 0; j < s.coordinates; j++, span += VM_SPAN_SIZE) {
         VM_UNROLL
@@ -71,50 +75,65 @@ VM_INLINE void vm_sketch(vm_stretch s, int channel, int first, real *y) {
     const real *weights = vm_weights_of(s, channel);
     const float *span = s.span;
     VM_UNROLL
-    for (int t = 0; t < VM_SKETCH_SAMPLES; t++) y[t] = real_of(0.0F);
+    for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
+        y[t] = real_of(0.0F);
     VM_NO_UNROLL
     for (int j = 0; j < s.coordinates; j++, span += VM_SPAN_SIZE) {
         real weight = weights[(int64_t)j * VM_STRIDE];
         VM_UNROLL
-        for (int t = 0; t < VM_SKETCH_SAMPLES; t++) y[t] += weight * span[2 * t + first];
+        for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
+            y[t] += weight * span[2 * t + first];
     }
 }
 
 /* As a tree, whose branches the processor overlaps. */
-#define VM_OF_NINE(pick, y) pick(pick(pick(pick((y)[0], (y)[1]), (y)[2]), pick(pick((y)[3], (y)[4]), (y)[5])), pick(pick((y)[6], (y)[7]), (y)[8]))
+#define VM_OF_NINE(pick, y)                                                                        \
+    pick(pick(pick(pick((y)[0], (y)[1]), (y)[2]), pick(pick((y)[3], (y)[4]), (y)[5])),             \
+         pick(pick((y)[6], (y)[7]), (y)[8]))
 
-VM_INLINE real vm_highest(const real *y, float sign) { return sign > 0 ? VM_OF_NINE(real_max, y) : -VM_OF_NINE(real_min, y); }
+VM_INLINE real vm_highest(const real *y, float sign) {
+    return sign > 0 ? VM_OF_NINE(real_max, y) : -VM_OF_NINE(real_min, y);
+}
 
-/* A span is looked at only if its bound could raise the track. Peaks are capped at the bounds, which
- * rounding alone could pass, so skipping changes no bit. */
-VM_INLINE bool vm_may_raise(vm_stretch s, real bound, real track) { return !s.skip || real_any(bound > track); }
+/* A span is looked at only if its bound could raise the track. Peaks are capped at the bounds,
+ * which rounding alone could pass, so skipping changes no bit. */
+VM_INLINE bool vm_may_raise(vm_stretch s, real bound, real track) {
+    return !s.skip || real_any(bound > track);
+}
 
-/* Raises the track of sign * channel, given its sketch. Once every sample is known, a parabola can add
- * only a quarter of the margin. */
-VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float sign, const real *even, vm_bounds b) {
+/* Raises the track of sign * channel, given its sketch. Once every sample is known, a parabola can
+ * add only a quarter of the margin. */
+VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float sign,
+                                const real *even, vm_bounds b) {
     real highest = vm_highest(even, sign);
-    if (!vm_may_raise(s, highest + b.margin, *track)) return;
+    if (!vm_may_raise(s, highest + b.margin, *track))
+        return;
     real odd[VM_SKETCH_SAMPLES];
     vm_sketch(s, channel, 1, odd);
-    real bound = real_min(real_min(highest + b.margin, b.reach), real_max(highest, vm_highest(odd, sign)) + 0.25F * b.margin);
-    if (!vm_may_raise(s, bound, *track)) return;
+    real bound = real_min(real_min(highest + b.margin, b.reach),
+                          real_max(highest, vm_highest(odd, sign)) + 0.25F * b.margin);
+    if (!vm_may_raise(s, bound, *track))
+        return;
     real y[VM_SPAN_SAMPLES];
     VM_UNROLL
-    for (int t = 0; t < VM_SPAN_SAMPLES; t++) y[t] = sign * (t % 2 ? odd : even)[t / 2];
+    for (int t = 0; t < VM_SPAN_SAMPLES; t++)
+        y[t] = sign * (t % 2 ? odd : even)[t / 2];
     *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
 }
 
 /* Raises the track of |d|, given the sketch of its square. */
 VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, vm_bounds b) {
     real bound = real_min(real_sqrt(vm_highest(even, 1)) + b.margin, b.reach);
-    if (!vm_may_raise(s, bound, *track)) return;
+    if (!vm_may_raise(s, bound, *track))
+        return;
     real odd[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
     VM_NO_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++) {
         real d[VM_SKETCH_SAMPLES];
         vm_sketch(s, i, 1, d);
         VM_UNROLL
-        for (int t = 0; t < VM_SKETCH_SAMPLES; t++) odd[t] += d[t] * d[t];
+        for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
+            odd[t] += d[t] * d[t];
     }
     real y[VM_SPAN_SAMPLES];
     VM_UNROLL
@@ -125,7 +144,9 @@ VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, vm_bou
     *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
 }
 
-VM_INLINE real *vm_track(vm_outputs tracks, int track) { return &tracks.rows[track * tracks.stride]; }
+VM_INLINE real *vm_track(vm_outputs tracks, int track) {
+    return &tracks.rows[track * tracks.stride];
+}
 
 VM_INLINE void vm_track_deviator(vm_stretch s, vm_outputs tracks) {
     vm_bounds bounds[VM_DEVIATORS];
@@ -145,14 +166,17 @@ VM_INLINE void vm_track_deviator(vm_stretch s, vm_outputs tracks) {
         real *lowest = vm_track(tracks, VM_TRACK_LOWEST + i);
         real *highest = vm_track(tracks, VM_TRACK_HIGHEST + i);
         real y[VM_SKETCH_SAMPLES];
-        if (!whole && !vm_may_raise(s, bounds[i].reach, real_min(*lowest, *highest))) continue;
+        if (!whole && !vm_may_raise(s, bounds[i].reach, real_min(*lowest, *highest)))
+            continue;
         vm_sketch(s, i, 0, y);
         VM_UNROLL
-        for (int t = 0; t < VM_SKETCH_SAMPLES; t++) squares[t] += y[t] * y[t];
+        for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
+            squares[t] += y[t] * y[t];
         vm_raise_channel(lowest, s, i, -1.0F, y, bounds[i]);
         vm_raise_channel(highest, s, i, 1.0F, y, bounds[i]);
     }
-    if (whole) vm_raise_norm(vm_track(tracks, VM_TRACK_NORM), s, squares, norm);
+    if (whole)
+        vm_raise_norm(vm_track(tracks, VM_TRACK_NORM), s, squares, norm);
 }
 
 VM_INLINE void vm_track_scalars(vm_stretch s, int first, int count, vm_outputs tracks) {
@@ -162,27 +186,35 @@ VM_INLINE void vm_track_scalars(vm_stretch s, int first, int count, vm_outputs t
     for (int i = 0; i < count; i++) {
         real *highest = vm_track(tracks, VM_TRACK_HIGHEST + first + i);
         real y[VM_SKETCH_SAMPLES];
-        if (!vm_may_raise(s, bounds[i].reach, *highest)) continue;
+        if (!vm_may_raise(s, bounds[i].reach, *highest))
+            continue;
         vm_sketch(s, first + i, 0, y);
         vm_raise_channel(highest, s, first + i, 1.0F, y, bounds[i]);
     }
 }
 
 /* Tracks hold maxima: of |d|, of minus each deviator channel, and of each channel. */
-VM_INLINE void vm_track_extremes(const vm_signal *signal, const vm_channels *channels, const real *weights, const float *spans, int64_t from, int64_t to, vm_outputs tracks) {
+VM_INLINE void vm_track_extremes(const vm_signal *signal, const vm_channels *channels,
+                                 const real *weights, const float *spans, int64_t from, int64_t to,
+                                 vm_outputs tracks) {
     const int n = signal->coordinates;
     VM_NO_UNROLL
     for (int64_t index = from; index < to; index++) {
         int64_t left = signal->used - index * VM_SPAN_STEP;
-        vm_stretch s = {weights, spans + index * n * VM_SPAN_SIZE, n, left < VM_SPAN_STEP ? (int)left : VM_SPAN_STEP, channels->skip};
+        vm_stretch s = {weights, spans + index * n * VM_SPAN_SIZE, n,
+                        left < VM_SPAN_STEP ? (int)left : VM_SPAN_STEP, channels->skip};
         vm_track_deviator(s, tracks);
         int channel = VM_DEVIATORS;
-        for (; channel + 3 <= channels->peaks; channel += 3) vm_track_scalars(s, channel, 3, tracks);
-        for (; channel < channels->peaks; channel++) vm_track_scalars(s, channel, 1, tracks);
+        for (; channel + 3 <= channels->peaks; channel += 3)
+            vm_track_scalars(s, channel, 3, tracks);
+        for (; channel < channels->peaks; channel++)
+            vm_track_scalars(s, channel, 1, tracks);
     }
 }
 
 /* What a track holds before the first segment. */
-VM_INLINE float vm_track_start(const vm_channels *channels, int track) { return track < VM_TRACK_DAMAGE(*channels) ? -3e38F : 0.0F; }
+VM_INLINE float vm_track_start(const vm_channels *channels, int track) {
+    return track < VM_TRACK_DAMAGE(*channels) ? -3e38F : 0.0F;
+}
 
 #endif

@@ -39,7 +39,8 @@ VM_INLINE void vm_rotate(real *a, vm_basis *basis, int p, int q) {
     a[vm_pair(p, q)] = real_of(0.0F);
     VM_UNROLL
     for (int k = 0; k < VM_DEVIATORS; k++) {
-        if (k != p && k != q) vm_turn(&a[vm_pair(k, p)], &a[vm_pair(k, q)], c, s);
+        if (k != p && k != q)
+            vm_turn(&a[vm_pair(k, p)], &a[vm_pair(k, q)], c, s);
         vm_turn(&basis->axis[p][k], &basis->axis[q][k], c, s);
     }
 }
@@ -50,16 +51,19 @@ VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *turned) {
     real a[VM_DEVIATOR_PAIRS];
     vm_basis basis = *turned;
     VM_UNROLL
-    for (int i = 0; i < VM_DEVIATOR_PAIRS; i++) a[i] = matrix[i];
+    for (int i = 0; i < VM_DEVIATOR_PAIRS; i++)
+        a[i] = matrix[i];
     VM_NO_UNROLL
     for (int sweep = 0; sweep < VM_MAX_SWEEPS; sweep++) {
         real largest = real_of(0.0F);
         VM_UNROLL
         for (int i = 1; i < VM_DEVIATORS; i++) {
             VM_UNROLL
-            for (int j = 0; j < i; j++) largest = real_max(largest, real_abs(a[VM_PAIR(i, j)]));
+            for (int j = 0; j < i; j++)
+                largest = real_max(largest, real_abs(a[VM_PAIR(i, j)]));
         }
-        if (!real_any(largest > VM_JACOBI_NOISE)) break;
+        if (!real_any(largest > VM_JACOBI_NOISE))
+            break;
         /* Round-robin order: the two rotations of a round are independent and overlap. */
         VM_UNROLL
         for (int round = 0; round < VM_DEVIATORS; round++) {
@@ -74,7 +78,8 @@ VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *turned) {
 VM_INLINE void vm_unit_deviator(const vm_moment *s, real *a) {
     real scale = 1.0F / real_floor_at(vm_deviator_trace(s), VM_TINY);
     VM_UNROLL
-    for (int i = 0; i < VM_DEVIATOR_PAIRS; i++) a[i] = s->c[i] * scale;
+    for (int i = 0; i < VM_DEVIATOR_PAIRS; i++)
+        a[i] = s->c[i] * scale;
 }
 
 VM_INLINE void vm_eigenvectors(const vm_moment *variance, vm_basis *basis) {
@@ -83,7 +88,8 @@ VM_INLINE void vm_eigenvectors(const vm_moment *variance, vm_basis *basis) {
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++) {
         VM_UNROLL
-        for (int j = 0; j < VM_DEVIATORS; j++) basis->axis[i][j] = real_of(i == j ? 1.0F : 0.0F);
+        for (int j = 0; j < VM_DEVIATORS; j++)
+            basis->axis[i][j] = real_of(i == j ? 1.0F : 0.0F);
     }
     vm_jacobi(a, basis);
 }
@@ -91,18 +97,21 @@ VM_INLINE void vm_eigenvectors(const vm_moment *variance, vm_basis *basis) {
 /* A repeated eigenvalue leaves its eigenvectors free, and with them their rates of peaks. Among
  * them take those that also diagonalise the m2 matrix: the result is then the same in any frame
  * and from any eigensolver. `values` are the variances along `basis`. */
-VM_INLINE void vm_settle_ties(const real *values, real trace, const vm_moment *m2, vm_basis *basis) {
+VM_INLINE void vm_settle_ties(const real *values, real trace, const vm_moment *m2,
+                              vm_basis *basis) {
     real_mask tied[VM_DEVIATOR_PAIRS];
     real_mask some = trace < 0.0F;
     VM_UNROLL
     for (int i = 1; i < VM_DEVIATORS; i++) {
         VM_UNROLL
         for (int j = 0; j < i; j++) {
-            tied[VM_PAIR(i, j)] = (real_abs(values[i] - values[j]) < VM_JACOBI_TIE * trace) & (values[i] > 1e-4F * trace);
+            tied[VM_PAIR(i, j)] = (real_abs(values[i] - values[j]) < VM_JACOBI_TIE * trace) &
+                                  (values[i] > 1e-4F * trace);
             some |= tied[VM_PAIR(i, j)];
         }
     }
-    if (!real_any(some)) return;
+    if (!real_any(some))
+        return;
     real a[VM_DEVIATOR_PAIRS];
     real scale = 1.0F / real_floor_at(vm_deviator_trace(m2), VM_TINY);
     VM_UNROLL
@@ -112,8 +121,10 @@ VM_INLINE void vm_settle_ties(const real *values, real trace, const vm_moment *m
         for (int j = 0; j < i; j++) {
             real sum[VM_DEVIATORS];
             VM_UNROLL
-            for (int k = 0; k < VM_DEVIATORS; k++) sum[k] = basis->axis[i][k] + basis->axis[j][k];
-            real cross = scale * vm_quadratic(m2, sum, VM_DEVIATORS) - a[VM_PAIR(i, i)] - a[VM_PAIR(j, j)];
+            for (int k = 0; k < VM_DEVIATORS; k++)
+                sum[k] = basis->axis[i][k] + basis->axis[j][k];
+            real cross =
+                scale * vm_quadratic(m2, sum, VM_DEVIATORS) - a[VM_PAIR(i, i)] - a[VM_PAIR(j, j)];
             a[VM_PAIR(i, j)] = real_select(tied[VM_PAIR(i, j)], 0.5F * cross, real_of(0.0F));
         }
     }

@@ -15,42 +15,51 @@
 #define VM_COLUMNS 2
 #endif
 
-#define VM_AHEAD(modes) ((int64_t)8 * (modes) * VM_LANES)
+#define VM_AHEAD(modes) ((int64_t)8 * (modes)*VM_LANES)
 
 /* Adds one mode to the first `columns` sums; the sum of column `fresh` starts here. */
-VM_INLINE void vm_add_mode(real y[VM_COLUMNS][VM_COMPONENTS], const real *shape, const float *row, int columns, int fresh) {
+VM_INLINE void vm_add_mode(real y[VM_COLUMNS][VM_COMPONENTS], const real *shape, const float *row,
+                           int columns, int fresh) {
     VM_UNROLL
     for (int i = 0; i < VM_COMPONENTS; i++) {
         real stress = shape[(int64_t)i * VM_STRIDE];
         VM_UNROLL
-        for (int c = 0; c < columns; c++) y[c][i] = c == fresh ? stress * row[c] : y[c][i] + stress * row[c];
+        for (int c = 0; c < columns; c++)
+            y[c][i] = c == fresh ? stress * row[c] : y[c][i] + stress * row[c];
     }
 }
 
 /* `shapes` holds modes x 6 values. VM_AHEAD(modes) bytes at `ahead`, a third of the next
  * block's input, are fetched into the cache meanwhile. */
-VM_INLINE void vm_modal_moment(const real *shapes, int modes, const float *factor, const char *ahead, vm_moment *s) {
+VM_INLINE void vm_modal_moment(const real *shapes, int modes, const float *factor,
+                               const char *ahead, vm_moment *s) {
     const int64_t step = (int64_t)VM_COMPONENTS * VM_STRIDE;
     VM_UNROLL
-    for (int i = 0; i < VM_PAIRS; i++) s->c[i] = real_of(0.0F);
+    for (int i = 0; i < VM_PAIRS; i++)
+        s->c[i] = real_of(0.0F);
     VM_NO_UNROLL
     for (int first = 0; first < modes; first += VM_COLUMNS) {
         const int offset = first % VM_PANEL;
         const float *row = factor + (int64_t)offset * (VM_PANEL + 1);
         real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
         VM_UNROLL
-        for (int c = 0; c < VM_COLUMNS; c++, row += VM_PANEL) vm_add_mode(y, shapes + (first + c) * step, row, c + 1, c);
+        for (int c = 0; c < VM_COLUMNS; c++, row += VM_PANEL)
+            vm_add_mode(y, shapes + (first + c) * step, row, c + 1, c);
         VM_NO_UNROLL
-        for (int j = first + VM_COLUMNS; j < modes; j++, row += VM_PANEL) vm_add_mode(y, shapes + j * step, row, VM_COLUMNS, -1);
-        if (offset + VM_COLUMNS == VM_PANEL) factor += (int64_t)(modes - first + offset) * VM_PANEL;
+        for (int j = first + VM_COLUMNS; j < modes; j++, row += VM_PANEL)
+            vm_add_mode(y, shapes + j * step, row, VM_COLUMNS, -1);
+        if (offset + VM_COLUMNS == VM_PANEL)
+            factor += (int64_t)(modes - first + offset) * VM_PANEL;
         VM_UNROLL
-        for (int line = 0; line < VM_COLUMNS * VM_LANES / 8; line++, ahead += 64) real_prefetch(ahead);
+        for (int line = 0; line < VM_COLUMNS * VM_LANES / 8; line++, ahead += 64)
+            real_prefetch(ahead);
         VM_UNROLL
         for (int i = 0; i < VM_COMPONENTS; i++) {
             VM_UNROLL
             for (int j = 0; j <= i; j++) {
                 VM_UNROLL
-                for (int c = 0; c < VM_COLUMNS; c++) s->c[VM_PAIR(i, j)] += y[c][i] * y[c][j];
+                for (int c = 0; c < VM_COLUMNS; c++)
+                    s->c[VM_PAIR(i, j)] += y[c][i] * y[c][j];
             }
         }
     }

@@ -8,22 +8,27 @@
 #define VM_GUMBEL_DEVIATION 1.2825498F /* pi / sqrt(6) */
 
 /* A scalar process: its RMS, and the logarithm of its rate over the reference frequency. */
-typedef struct { real rms, log_rate; } vm_process;
+typedef struct {
+    real rms, log_rate;
+} vm_process;
 
 /* The rate is sqrt(high / low): m4 over m2 for peaks, m2 over m0 for zero up-crossings. */
 VM_INLINE vm_process vm_process_of(real m0, real low, real high) {
     real ratio = real_floor_at(high, 0.0F) * real_inverse(real_floor_at(low, VM_TINY));
-    vm_process process = {real_root(m0), 0.5F * real_log(real_clamp(ratio, VM_TINY, 1.0F / VM_TINY))};
+    vm_process process = {real_root(m0),
+                          0.5F * real_log(real_clamp(ratio, VM_TINY, 1.0F / VM_TINY))};
     return process;
 }
 
 /* `moments` holds m0, m2 and m4. */
 VM_INLINE vm_process vm_process_along(const vm_moment *moments, vm_probe a) {
-    return vm_process_of(vm_moment_along(&moments[VM_M0], a), vm_moment_along(&moments[VM_M2], a), vm_moment_along(&moments[VM_M4], a));
+    return vm_process_of(vm_moment_along(&moments[VM_M0], a), vm_moment_along(&moments[VM_M2], a),
+                         vm_moment_along(&moments[VM_M4], a));
 }
 
 VM_INLINE vm_process vm_work_process(const real *work, vm_probe a) {
-    return vm_process_of(vm_work_moment(work, VM_M0, a), vm_work_moment(work, VM_M2, a), vm_work_moment(work, VM_M4, a));
+    return vm_process_of(vm_work_moment(work, VM_M0, a), vm_work_moment(work, VM_M2, a),
+                         vm_work_moment(work, VM_M4, a));
 }
 
 /* u^2 = 2 ln N, with N = max(T * rate, e). */
@@ -39,7 +44,8 @@ VM_INLINE real vm_expected_peak(vm_process process, float log_duration) {
 
 /* V[max] = rms^2 pi^2 / (6 u^2); this is its root. */
 VM_INLINE real vm_peak_deviation(vm_process process, float log_duration) {
-    return process.rms * VM_GUMBEL_DEVIATION * real_rsqrt(vm_peak_level_squared(process, log_duration));
+    return process.rms * VM_GUMBEL_DEVIATION *
+           real_rsqrt(vm_peak_level_squared(process, log_duration));
 }
 
 #endif

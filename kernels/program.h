@@ -17,7 +17,7 @@ enum {
     VM_ENDURANCE_ORDERS = 3, /* m0, m2 and m4 are always computed */
     VM_COHERENT = 5,
     VM_PART_ROWS = 3, /* below the modes' in a panel of parts */
-    VM_PANEL = 4             /* columns in a panel of a factor; modes are padded to a multiple */
+    VM_PANEL = 4      /* columns in a panel of a factor; modes are padded to a multiple */
 };
 
 /* Floats in the factor of `modes` (padded) modes. The order VM_COHERENCE takes the room of two. */
@@ -28,9 +28,24 @@ enum {
 
 typedef enum { VM_MATSUBARA, VM_SINES, VM_CROSSLAND, VM_MATAKE, VM_CRITERIA } vm_criterion;
 
-typedef enum { VM_VON_MISES, VM_CARPINTERI_SPAGNOLI, VM_MAX_NORMAL, VM_MAX_SHEAR, VM_PROJECTION } vm_equivalent;
+typedef enum {
+    VM_VON_MISES,
+    VM_CARPINTERI_SPAGNOLI,
+    VM_MAX_NORMAL,
+    VM_MAX_SHEAR,
+    VM_PROJECTION
+} vm_equivalent;
 
-typedef enum { VM_TOVO_BENASCIUTTI_075, VM_TOVO_BENASCIUTTI, VM_DIRLIK, VM_NARROW_BAND, VM_WIRSCHING_LIGHT, VM_ZHAO_BAKER, VM_LALANNE, VM_STEINBERG } vm_life_method;
+typedef enum {
+    VM_TOVO_BENASCIUTTI_075,
+    VM_TOVO_BENASCIUTTI,
+    VM_DIRLIK,
+    VM_NARROW_BAND,
+    VM_WIRSCHING_LIGHT,
+    VM_ZHAO_BAKER,
+    VM_LALANNE,
+    VM_STEINBERG
+} vm_life_method;
 
 typedef enum { VM_NO_CORRECTION, VM_GOODMAN, VM_GERBER } vm_mean_correction;
 
@@ -82,15 +97,15 @@ typedef struct {
 typedef struct {
     int32_t stress, method, correction; /* vm_equivalent, vm_life_method, vm_mean_correction */
     vm_curve curve;
-    float inverse_strength; /* 1 / Rm */
-    float torsion_ratio;    /* t / f */
+    float inverse_strength;                 /* 1 / Rm */
+    float torsion_ratio;                    /* t / f */
     float shear_weight, tilt_cos, tilt_sin; /* of Carpinteri-Spagnoli */
 } vm_life_rule;
 
 /* One material under one load level for one duration. */
 typedef struct {
-    float level;        /* multiplies the pass's stresses */
-    float log_duration; /* ln(T * reference frequency) */
+    float level;          /* multiplies the pass's stresses */
+    float log_duration;   /* ln(T * reference frequency) */
     bool refined, planes; /* the options estimator and s_max */
     vm_criterion_line line[VM_CRITERIA];
     vm_life_rule life;
@@ -107,10 +122,12 @@ typedef struct {
     int32_t first_case, cases;
     uint32_t orders; /* bit VM_Mk is set if that moment is needed */
     uint32_t stages;
-    int64_t source; /* where the needed orders start: factors in the program's, or moments in a point's input */
+    int64_t source; /* where the needed orders start: factors in the program's, or moments in a
+                       point's input */
 } vm_pass;
 
-/* A point's input is its mean stress, then either its modal stresses or the moments of each pass. */
+/* A point's input is its mean stress, then either its modal stresses or the moments of each pass.
+ */
 typedef struct {
     int32_t modes; /* padded; 0 if the input holds moments */
     const float *factors;
@@ -122,6 +139,9 @@ typedef struct {
 enum { VM_SAMPLE_SIZE = VM_DEVIATORS + 1 };
 
 /* What the fused stage leaves for the later ones: the moments, then the deviator's eigenvectors. */
-enum { VM_WORK_BASIS = VM_ORDERS * VM_PAIRS, VM_WORK_SIZE = VM_WORK_BASIS + VM_DEVIATORS * VM_DEVIATORS };
+enum {
+    VM_WORK_BASIS = VM_ORDERS * VM_PAIRS,
+    VM_WORK_SIZE = VM_WORK_BASIS + VM_DEVIATORS * VM_DEVIATORS
+};
 
 #endif

@@ -49,13 +49,21 @@
 /* Floor for divisors and logarithms: far below any normalised quantity, and not denormal. */
 #define VM_TINY 1e-30F
 
-VM_INLINE real real_floor_at(real x, float low) { return real_max(x, real_of(low)); }
+VM_INLINE real real_floor_at(real x, float low) {
+    return real_max(x, real_of(low));
+}
 
-VM_INLINE real real_clamp(real x, float low, float high) { return real_min(real_floor_at(x, low), real_of(high)); }
+VM_INLINE real real_clamp(real x, float low, float high) {
+    return real_min(real_floor_at(x, low), real_of(high));
+}
 
 /* Square root of a variance, which rounding may have left slightly negative. */
-VM_INLINE real real_root(real x) { return real_sqrt(real_floor_at(x, 0.0F)); }
+VM_INLINE real real_root(real x) {
+    return real_sqrt(real_floor_at(x, 0.0F));
+}
 
-VM_INLINE real real_safe_log(real x) { return real_log(real_floor_at(x, VM_TINY)); }
+VM_INLINE real real_safe_log(real x) {
+    return real_log(real_floor_at(x, VM_TINY));
+}
 
 #endif

@@ -11,12 +11,24 @@
 typedef float real __attribute__((vector_size(4 * VM_LANES)));
 typedef int32_t real_mask __attribute__((vector_size(4 * VM_LANES)));
 
-VM_INLINE real real_of(float x) { return x - (real){0}; }
-VM_INLINE float real_lane(real x, int lane) { return x[lane]; }
-VM_INLINE real real_abs(real x) { return (real)((real_mask)x & INT32_MAX); }
-VM_INLINE real real_copysign(real x, real sign) { return (real)((real_mask)real_abs(x) | ((real_mask)sign & INT32_MIN)); }
-VM_INLINE real real_select(real_mask m, real a, real b) { return (real)((m & (real_mask)a) | (~m & (real_mask)b)); }
-VM_INLINE void real_prefetch(const char *address) { __builtin_prefetch(address, 0, 2); }
+VM_INLINE real real_of(float x) {
+    return x - (real){0};
+}
+VM_INLINE float real_lane(real x, int lane) {
+    return x[lane];
+}
+VM_INLINE real real_abs(real x) {
+    return (real)((real_mask)x & INT32_MAX);
+}
+VM_INLINE real real_copysign(real x, real sign) {
+    return (real)((real_mask)real_abs(x) | ((real_mask)sign & INT32_MIN));
+}
+VM_INLINE real real_select(real_mask m, real a, real b) {
+    return (real)((m & (real_mask)a) | (~m & (real_mask)b));
+}
+VM_INLINE void real_prefetch(const char *address) {
+    __builtin_prefetch(address, 0, 2);
+}
 
 #if VM_LANES == 16
 #define VM_X86(operation) _mm512_##operation##_ps
@@ -27,36 +39,70 @@ VM_INLINE void real_prefetch(const char *address) { __builtin_prefetch(address, 
 #endif
 
 #ifdef VM_X86
-VM_INLINE real real_min(real a, real b) { return VM_X86(min)(a, b); }
-VM_INLINE real real_max(real a, real b) { return VM_X86(max)(a, b); }
-VM_INLINE real real_sqrt(real x) { return VM_X86(sqrt)(x); }
+VM_INLINE real real_min(real a, real b) {
+    return VM_X86(min)(a, b);
+}
+VM_INLINE real real_max(real a, real b) {
+    return VM_X86(max)(a, b);
+}
+VM_INLINE real real_sqrt(real x) {
+    return VM_X86(sqrt)(x);
+}
 #else
-VM_INLINE real real_min(real a, real b) { return real_select(a < b, a, b); }
-VM_INLINE real real_max(real a, real b) { return real_select(a > b, a, b); }
-VM_INLINE real real_sqrt(real x) { return (real){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])}; }
+VM_INLINE real real_min(real a, real b) {
+    return real_select(a < b, a, b);
+}
+VM_INLINE real real_max(real a, real b) {
+    return real_select(a > b, a, b);
+}
+VM_INLINE real real_sqrt(real x) {
+    return (real){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
+}
 #endif
 
 #if VM_LANES == 16
-VM_INLINE uint32_t real_lanes(real_mask m) { return _mm512_test_epi32_mask((__m512i)m, (__m512i)m); }
+VM_INLINE uint32_t real_lanes(real_mask m) {
+    return _mm512_test_epi32_mask((__m512i)m, (__m512i)m);
+}
 /* One Newton step takes the 14-bit estimates to full precision, at a third of a division's cost. */
-VM_INLINE real real_rsqrt(real x) { real y = _mm512_rsqrt14_ps(x); return y + (0.5F * y) * (1.0F - (x * y) * y); }
-VM_INLINE real real_inverse(real x) { real y = _mm512_rcp14_ps(x); return y + y * (1.0F - x * y); }
+VM_INLINE real real_rsqrt(real x) {
+    real y = _mm512_rsqrt14_ps(x);
+    return y + (0.5F * y) * (1.0F - (x * y) * y);
+}
+VM_INLINE real real_inverse(real x) {
+    real y = _mm512_rcp14_ps(x);
+    return y + y * (1.0F - x * y);
+}
 #else
 #ifdef VM_X86
-VM_INLINE uint32_t real_lanes(real_mask m) { return (uint32_t)VM_X86(movemask)((real)m); }
+VM_INLINE uint32_t real_lanes(real_mask m) {
+    return (uint32_t)VM_X86(movemask)((real)m);
+}
 #else
-VM_INLINE uint32_t real_lanes(real_mask m) { return (uint32_t)((m[0] & 1) | (m[1] & 2) | (m[2] & 4) | (m[3] & 8)); }
+VM_INLINE uint32_t real_lanes(real_mask m) {
+    return (uint32_t)((m[0] & 1) | (m[1] & 2) | (m[2] & 4) | (m[3] & 8));
+}
 #endif
-VM_INLINE real real_rsqrt(real x) { return 1.0F / real_sqrt(x); }
-VM_INLINE real real_inverse(real x) { return 1.0F / x; }
+VM_INLINE real real_rsqrt(real x) {
+    return 1.0F / real_sqrt(x);
+}
+VM_INLINE real real_inverse(real x) {
+    return 1.0F / x;
+}
 #endif
 
 /* real_lanes() has a bit set for each lane of the mask. */
-VM_INLINE bool real_any(real_mask m) { return real_lanes(m) != 0; }
-VM_INLINE int real_first_lane(uint32_t lanes) { return __builtin_ctz(lanes); }
+VM_INLINE bool real_any(real_mask m) {
+    return real_lanes(m) != 0;
+}
+VM_INLINE int real_first_lane(uint32_t lanes) {
+    return __builtin_ctz(lanes);
+}
 
 #if VM_LANES == 16
-#define VM_ZIP(n) n, n + 16, n + 1, n + 17, n + 2, n + 18, n + 3, n + 19, n + 4, n + 20, n + 5, n + 21, n + 6, n + 22, n + 7, n + 23 /* NOLINT */
+#define VM_ZIP(n)                                                                                  \
+    n, n + 16, n + 1, n + 17, n + 2, n + 18, n + 3, n + 19, n + 4, n + 20, n + 5, n + 21, n + 6,   \
+        n + 22, n + 7, n + 23 /* NOLINT */
 #elif VM_LANES == 8
 #define VM_ZIP(n) n, n + 8, n + 1, n + 9, n + 2, n + 10, n + 3, n + 11 /* NOLINT */
 #else
@@ -79,7 +125,8 @@ VM_INLINE void real_transpose(real *v) {
             zipped[i + 1] = VM_SHUFFLE(v[i / 2], v[(i + VM_LANES) / 2], VM_ZIP(VM_LANES / 2));
         }
         VM_UNROLL
-        for (int i = 0; i < VM_LANES; i++) v[i] = zipped[i];
+        for (int i = 0; i < VM_LANES; i++)
+            v[i] = zipped[i];
     }
 }
 

@@ -10,12 +10,15 @@
 
 /* Fitted on synthetic spectra by bench/refined/fit.py, which builds this file with other values. */
 #ifndef VM_CLUMPING
-VM_TABLE float vm_clumping[] = {-0.544F, 1.097F, 3.371F, 0.510F, 0.234F, 0.500F, 2.845F, 0.874F, 0.303F, -1.092F, 0.682F, -0.836F};
+VM_TABLE float vm_clumping[] = {-0.544F, 1.097F, 3.371F, 0.510F,  0.234F, 0.500F,
+                                2.845F,  0.874F, 0.303F, -1.092F, 0.682F, -0.836F};
 #define VM_CLUMPING vm_clumping
 #endif
 
 /* One uncorrelated component: its variance, and its moments m1 and m2 over that variance. */
-typedef struct { real variance, m1, m2; } vm_component;
+typedef struct {
+    real variance, m1, m2;
+} vm_component;
 
 typedef struct {
     int count;
@@ -53,7 +56,8 @@ VM_INLINE vm_exit vm_exit_at(const vm_gaussian *x, real scale, real z) {
         speeds += speed;
         m2 += speed * x->part[i].m2;
     }
-    e.log_rate = 0.5F * (real_safe_log(x->sides * x->sides * m2 * product / e.curvature) - tilt * e.r2 - 1.0F);
+    e.log_rate = 0.5F * (real_safe_log(x->sides * x->sides * m2 * product / e.curvature) -
+                         tilt * e.r2 - 1.0F);
     e.rate2 = m2 / speeds;
     e.beat = real_clamp(e.beat / m2, 1e-9F, 1.0F);
     return e;
@@ -64,15 +68,19 @@ VM_INLINE real vm_log_trials(const vm_gaussian *x, vm_exit e, real u2, float log
     const float *k = VM_CLUMPING;
     real log_rate = 0.5F * real_safe_log(e.rate2 * (x->sides * x->sides));
     real spread = real_clamp(1.0F - e.curvature / real_floor_at(e.r2 * e.r2, VM_TINY), 0.0F, 1.0F);
-    real others = real_clamp(1.0F - x->joint_time / real_floor_at(x->own_time, VM_TINY), 0.0F, 1.0F);
+    real others =
+        real_clamp(1.0F - x->joint_time / real_floor_at(x->own_time, VM_TINY), 0.0F, 1.0F);
     /* The envelope wanders off the level; beats take only some of its peaks there. */
-    real wander = k[0] + k[1] * (real_safe_log(u2 / real_floor_at(x->joint_time, 1e-6F)) - log_rate) + k[2] * spread +
-                  k[3] * real_log(1.0F + u2 * (k[4] * others + k[5] * e.beat));
+    real wander = k[0] +
+                  k[1] * (real_safe_log(u2 / real_floor_at(x->joint_time, 1e-6F)) - log_rate) +
+                  k[2] * spread + k[3] * real_log(1.0F + u2 * (k[4] * others + k[5] * e.beat));
     /* There can be no more clumps than the envelope has crossings. */
     real envelope = k[6] + k[7] * real_safe_log(e.beat * u2 / (x->sides * x->sides));
-    real fraction = real_inverse(1.0F + real_exp(real_clamp(-wander, -40.0F, 40.0F)) + real_exp(-envelope));
+    real fraction =
+        real_inverse(1.0F + real_exp(real_clamp(-wander, -40.0F, 40.0F)) + real_exp(-envelope));
     /* A history may start inside a clump, however short it is. */
-    real start = real_exp(real_clamp(k[8] + k[9] * spread - log_rate - log_duration, -40.0F, 40.0F));
+    real start =
+        real_exp(real_clamp(k[8] + k[9] * spread - log_rate - log_duration, -40.0F, 40.0F));
     return real_log(fraction + start) + k[10] + k[11] * spread;
 }
 
@@ -81,7 +89,8 @@ VM_INLINE real vm_refined_maximum(const vm_gaussian *x, float log_duration) {
     enum { STEPS = 2 };
     real largest = x->part[0].variance;
     VM_UNROLL
-    for (int i = 1; i < x->count; i++) largest = real_max(largest, x->part[i].variance);
+    for (int i = 1; i < x->count; i++)
+        largest = real_max(largest, x->part[i].variance);
     real scale = real_inverse(largest + VM_TINY);
     real z = real_of(14.0F);
     real trials = real_of(0.0F);
@@ -92,7 +101,8 @@ VM_INLINE real vm_refined_maximum(const vm_gaussian *x, float log_duration) {
         real excess = 2.0F * (e.log_rate + log_duration + trials);
         r2 = real_max(e.r2 + excess, 0.25F * e.r2);
         z = real_clamp(z + excess * e.r2 / (e.curvature * (1.0F + real_inverse(z))), 1.5F, 200.0F);
-        if (step == STEPS) trials = vm_log_trials(x, e, r2, log_duration);
+        if (step == STEPS)
+            trials = vm_log_trials(x, e, r2, log_duration);
     }
     return real_root(largest) * real_root(r2);
 }
@@ -100,7 +110,8 @@ VM_INLINE real vm_refined_maximum(const vm_gaussian *x, float log_duration) {
 VM_INLINE vm_component vm_component_of(const real *work, vm_probe a) {
     real variance = real_floor_at(vm_work_moment(work, VM_M0, a), 0.0F);
     real inverse = real_inverse(variance + VM_TINY);
-    vm_component c = {variance, real_clamp(inverse * vm_work_moment(work, VM_M1, a), 0.0F, 1.0F), real_clamp(inverse * vm_work_moment(work, VM_M2, a), 0.0F, 1.0F)};
+    vm_component c = {variance, real_clamp(inverse * vm_work_moment(work, VM_M1, a), 0.0F, 1.0F),
+                      real_clamp(inverse * vm_work_moment(work, VM_M2, a), 0.0F, 1.0F)};
     return c;
 }
 
@@ -117,16 +128,20 @@ VM_ROUTINE real vm_refined_peak(const real *work, vm_probe a, int which, float l
 }
 
 VM_INLINE void vm_refine(const real *work, vm_probe mean, const vm_case *c, vm_outputs out) {
-    if (!c->refined) return;
+    if (!c->refined)
+        return;
     vm_gaussian d = {VM_DEVIATORS, 2.0F};
     VM_UNROLL
-    for (int i = 0; i < VM_DEVIATORS; i++) d.part[i] = vm_component_of(work, vm_work_axis(work, i));
+    for (int i = 0; i < VM_DEVIATORS; i++)
+        d.part[i] = vm_component_of(work, vm_work_axis(work, i));
     vm_take_times(work, 0, &d);
     real sqrt_j2a = c->level * vm_refined_maximum(&d, c->log_duration);
     real peak[VM_SCALARS];
     VM_UNROLL
     for (int s = 0; s < VM_SCALARS; s++)
-        peak[s] = s < 3 || vm_wanted(c, VM_OUT_CRITERION + VM_CROSSLAND) ? c->level * vm_refined_peak(work, vm_scalar_probe(s), 1 + s, c->log_duration) : real_of(0.0F);
+        peak[s] = s < 3 || vm_wanted(c, VM_OUT_CRITERION + VM_CROSSLAND)
+                      ? c->level * vm_refined_peak(work, vm_scalar_probe(s), 1 + s, c->log_duration)
+                      : real_of(0.0F);
     vm_put_criteria(sqrt_j2a, peak, peak[3], mean, c, out);
 }
 

@@ -15,7 +15,8 @@ VM_INLINE void vm_semi_axes(const real *work, const vm_case *c, real *centre, re
         VM_UNROLL
         for (int j = i; j > 0; j--) {
             real_mask swap = centre[j] > centre[j - 1];
-            real lower[2] = {real_select(swap, centre[j - 1], centre[j]), real_select(swap, spread[j - 1], spread[j])};
+            real lower[2] = {real_select(swap, centre[j - 1], centre[j]),
+                             real_select(swap, spread[j - 1], spread[j])};
             centre[j - 1] = real_select(swap, centre[j], centre[j - 1]);
             spread[j - 1] = real_select(swap, spread[j], spread[j - 1]);
             centre[j] = lower[0];
@@ -24,20 +25,24 @@ VM_INLINE void vm_semi_axes(const real *work, const vm_case *c, real *centre, re
     }
 }
 
-VM_INLINE void vm_reliability(const real *work, const float *table, vm_probe mean, const vm_case *c, vm_outputs out) {
+VM_INLINE void vm_reliability(const real *work, const float *table, vm_probe mean, const vm_case *c,
+                              vm_outputs out) {
     enum { GROUP = 256 }; /* samples summed apart, which keeps float32 sums accurate */
-    if (c->samples == 0) return;
+    if (c->samples == 0)
+        return;
     real centre[VM_DEVIATORS];
     real spread[VM_DEVIATORS];
     vm_semi_axes(work, c, centre, spread);
     vm_probe hydrostatic = {{real_of(0.0F)}};
     hydrostatic.c[VM_PRESSURE] = real_of(1.0F);
-    real pressure = c->level * vm_expected_peak(vm_work_process(work, hydrostatic), c->log_duration);
+    real pressure =
+        c->level * vm_expected_peak(vm_work_process(work, hydrostatic), c->log_duration);
     real normal[VM_MATAKE];
     real found[VM_MATAKE][VM_STATISTICS];
     VM_UNROLL
     for (int k = 0; k < VM_MATAKE; k++) {
-        normal[k] = vm_normal_term(k, *vm_row(out, c, VM_OUT_S_MAX, 0), mean.c[VM_PRESSURE], pressure);
+        normal[k] =
+            vm_normal_term(k, *vm_row(out, c, VM_OUT_S_MAX, 0), mean.c[VM_PRESSURE], pressure);
         found[k][VM_LOWEST] = real_of(3e38F);
         found[k][VM_HIGHEST] = real_of(-3e38F);
         found[k][VM_AVERAGE] = found[k][VM_FAILURES] = real_of(0.0F);
@@ -67,13 +72,16 @@ VM_INLINE void vm_reliability(const real *work, const float *table, vm_probe mea
             }
         }
         VM_UNROLL
-        for (int k = 0; k < VM_MATAKE; k++) found[k][VM_AVERAGE] += sum[k];
+        for (int k = 0; k < VM_MATAKE; k++)
+            found[k][VM_AVERAGE] += sum[k];
     }
     VM_UNROLL
     for (int k = 0; k < VM_MATAKE; k++) {
         VM_UNROLL
         for (int s = 0; s < VM_STATISTICS; s++)
-            vm_put(out, c, VM_OUT_RELIABILITY + k * VM_STATISTICS + s, s == VM_AVERAGE || s == VM_FAILURES ? found[k][s] / (float)c->samples : found[k][s]);
+            vm_put(out, c, VM_OUT_RELIABILITY + k * VM_STATISTICS + s,
+                   s == VM_AVERAGE || s == VM_FAILURES ? found[k][s] / (float)c->samples
+                                                       : found[k][s]);
     }
 }
 

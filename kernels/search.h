@@ -16,12 +16,15 @@ enum { VM_STARTS = 13, VM_SEARCH_STEPS = 24 };
 
 /* A cube's face, edge and corner directions, turned off the axes, on which saddles often lie. */
 VM_TABLE float vm_starts[VM_STARTS][3] = {
-    {0.97F, 0.20F, -0.14F}, {-0.18F, 0.97F, 0.14F}, {0.16F, -0.11F, 0.98F}, {0.56F, 0.83F, 0.01F}, {0.81F, -0.55F, -0.20F},
-    {0.80F, 0.06F, 0.59F}, {0.57F, 0.22F, -0.79F}, {-0.01F, 0.61F, 0.79F}, {-0.24F, 0.77F, -0.59F}, {0.55F, 0.61F, 0.57F},
-    {0.36F, 0.74F, -0.57F}, {0.76F, -0.51F, 0.40F}, {-0.57F, 0.38F, 0.73F}};
+    {0.97F, 0.20F, -0.14F},  {-0.18F, 0.97F, 0.14F}, {0.16F, -0.11F, 0.98F}, {0.56F, 0.83F, 0.01F},
+    {0.81F, -0.55F, -0.20F}, {0.80F, 0.06F, 0.59F},  {0.57F, 0.22F, -0.79F}, {-0.01F, 0.61F, 0.79F},
+    {-0.24F, 0.77F, -0.59F}, {0.55F, 0.61F, 0.57F},  {0.36F, 0.74F, -0.57F}, {0.76F, -0.51F, 0.40F},
+    {-0.57F, 0.38F, 0.73F}};
 
 /* A plane's normal n, and two directions in it. */
-typedef struct { vm_vector n, u, v; } vm_frame;
+typedef struct {
+    vm_vector n, u, v;
+} vm_frame;
 
 typedef enum { VM_NORMAL_VARIANCE, VM_NORMAL_PEAK, VM_SHEAR_VARIANCE } vm_goal_kind;
 
@@ -36,7 +39,9 @@ VM_INLINE vm_vector vm_mix(real a, vm_vector p, real b, vm_vector q) {
     return sum;
 }
 
-VM_INLINE real vm_dot(vm_vector a, vm_vector b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+VM_INLINE real vm_dot(vm_vector a, vm_vector b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
 
 VM_INLINE vm_vector vm_unit(vm_vector a) {
     real scale = real_rsqrt(vm_dot(a, a));
@@ -45,7 +50,8 @@ VM_INLINE vm_vector vm_unit(vm_vector a) {
 }
 
 VM_INLINE vm_vector vm_choose(real_mask m, vm_vector a, vm_vector b) {
-    vm_vector chosen = {real_select(m, a.x, b.x), real_select(m, a.y, b.y), real_select(m, a.z, b.z)};
+    vm_vector chosen = {real_select(m, a.x, b.x), real_select(m, a.y, b.y),
+                        real_select(m, a.z, b.z)};
     return chosen;
 }
 
@@ -68,17 +74,22 @@ VM_INLINE real vm_align_shear(const vm_moment *s, vm_frame *frame, real *gap) {
     real half = 0.5F * (uu - vm_moment_along(s, along_v));
     real radius = real_sqrt(half * half + uv * uv);
     real lead = real_abs(half) + radius + 1e-15F;
-    *frame = vm_frame_of(frame->n, vm_mix(real_select(half >= 0.0F, lead, uv), frame->u, real_select(half >= 0.0F, uv, lead), frame->v));
+    *frame = vm_frame_of(frame->n, vm_mix(real_select(half >= 0.0F, lead, uv), frame->u,
+                                          real_select(half >= 0.0F, uv, lead), frame->v));
     *gap = 2.0F * radius;
     return uu - half + radius;
 }
 
 /* 1 over the total of a moment's diagonal. */
-VM_INLINE real vm_inverse_size(const vm_moment *s) { return 1.0F / real_floor_at(vm_deviator_trace(s) + s->c[VM_PAIRS - 1], VM_TINY); }
+VM_INLINE real vm_inverse_size(const vm_moment *s) {
+    return 1.0F / real_floor_at(vm_deviator_trace(s) + s->c[VM_PAIRS - 1], VM_TINY);
+}
 
 /* An objective near a frame: its value, gradient and packed Hessian in the angles that turn n
  * toward u, n toward v, and u toward v. */
-typedef struct { real value, gradient[3], hessian[6]; } vm_expansion;
+typedef struct {
+    real value, gradient[3], hessian[6];
+} vm_expansion;
 
 /* Of a' S a, with a the probe of the normal stress. */
 VM_INLINE vm_expansion vm_expand_normal(const vm_moment *s, vm_frame f) {
@@ -89,10 +100,13 @@ VM_INLINE vm_expansion vm_expand_normal(const vm_moment *s, vm_frame f) {
     vm_probe tu = vm_times(s, nu);
     real value = vm_read(t, nn);
     real zero = real_of(0.0F);
-    vm_expansion e = {value, {4.0F * vm_read(t, nu), 4.0F * vm_read(t, nv), zero},
+    vm_expansion e = {
+        value,
+        {4.0F * vm_read(t, nu), 4.0F * vm_read(t, nv), zero},
         {8.0F * vm_read(tu, nu) + 4.0F * (vm_read(t, vm_probe_of(f.u, f.u)) - value),
          8.0F * vm_read(tu, nv) + 4.0F * vm_read(t, vm_probe_of(f.u, f.v)),
-         8.0F * vm_moment_along(s, nv) + 4.0F * (vm_read(t, vm_probe_of(f.v, f.v)) - value), zero, zero, real_of(-1.0F)}};
+         8.0F * vm_moment_along(s, nv) + 4.0F * (vm_read(t, vm_probe_of(f.v, f.v)) - value), zero,
+         zero, real_of(-1.0F)}};
     return e;
 }
 
@@ -101,7 +115,8 @@ VM_INLINE vm_expansion vm_expand_shear(const vm_moment *s, vm_frame f) {
     vm_probe nu = vm_probe_of(f.n, f.u);
     vm_probe t = vm_times(s, nu);
     real one = real_of(1.0F);
-    vm_probe slope[3] = {vm_probe_of(vm_mix(one, f.u, one, f.n), vm_mix(one, f.u, -one, f.n)), vm_probe_of(f.u, f.v), vm_probe_of(f.n, f.v)};
+    vm_probe slope[3] = {vm_probe_of(vm_mix(one, f.u, one, f.n), vm_mix(one, f.u, -one, f.n)),
+                         vm_probe_of(f.u, f.v), vm_probe_of(f.n, f.v)};
     vm_expansion e;
     e.value = vm_read(t, nu);
     VM_UNROLL
@@ -109,14 +124,17 @@ VM_INLINE vm_expansion vm_expand_shear(const vm_moment *s, vm_frame f) {
         vm_probe product = vm_times(s, slope[i]);
         e.gradient[i] = 2.0F * vm_read(t, slope[i]);
         VM_UNROLL
-        for (int j = 0; j <= i; j++) e.hessian[VM_PAIR(i, j)] = 2.0F * vm_read(product, slope[j]);
+        for (int j = 0; j <= i; j++)
+            e.hessian[VM_PAIR(i, j)] = 2.0F * vm_read(product, slope[j]);
     }
     e.hessian[VM_PAIR(0, 0)] -= 8.0F * e.value;
     e.hessian[VM_PAIR(1, 1)] -= 2.0F * e.value;
     e.hessian[VM_PAIR(2, 2)] -= 2.0F * e.value;
     e.hessian[VM_PAIR(1, 0)] -= 1.5F * e.gradient[2];
     e.hessian[VM_PAIR(2, 0)] += 1.5F * e.gradient[1];
-    e.hessian[VM_PAIR(2, 1)] += vm_read(t, vm_probe_of(f.v, f.v)) * 2.0F - vm_read(t, vm_probe_of(f.n, f.n)) - vm_read(t, vm_probe_of(f.u, f.u));
+    e.hessian[VM_PAIR(2, 1)] += vm_read(t, vm_probe_of(f.v, f.v)) * 2.0F -
+                                vm_read(t, vm_probe_of(f.n, f.n)) -
+                                vm_read(t, vm_probe_of(f.u, f.u));
     return e;
 }
 
@@ -136,7 +154,8 @@ VM_INLINE void vm_add_bias(vm_probe bias, vm_frame f, vm_expansion *e) {
 }
 
 /* The squared expected peak, m0 h(ln N), has the gradient of the variance under
- * h S0 + (m0 h' / 2) (S_high / m_high - S_low / m_low). Turns `s` from S0 into that; returns the peak. */
+ * h S0 + (m0 h' / 2) (S_high / m_high - S_low / m_low). Turns `s` from S0 into that; returns the
+ * peak. */
 VM_INLINE real vm_weigh_by_peak(const real *work, vm_goal goal, vm_vector n, vm_moment *s) {
     vm_probe a = vm_probe_of(n, n);
     real m0 = real_floor_at(vm_moment_along(s, a), 0.0F);
@@ -146,13 +165,17 @@ VM_INLINE real vm_weigh_by_peak(const real *work, vm_goal goal, vm_vector n, vm_
     real u2 = vm_peak_level_squared(unit, goal.log_duration);
     real factor = vm_expected_peak(unit, goal.log_duration);
     real h = 0.05F * factor * factor; /* of order 1 */
-    real slope = real_select((u2 > 2.0F) & (m0 > 1e-4F), 0.05F * m0 * (1.0F - VM_EULER_GAMMA * VM_EULER_GAMMA * real_inverse(u2 * u2)), real_of(0.0F));
+    real slope =
+        real_select((u2 > 2.0F) & (m0 > 1e-4F),
+                    0.05F * m0 * (1.0F - VM_EULER_GAMMA * VM_EULER_GAMMA * real_inverse(u2 * u2)),
+                    real_of(0.0F));
     real of_low = slope * real_inverse(low);
     real of_high = slope * real_inverse(high);
     VM_RELOAD;
     VM_UNROLL
     for (int i = 0; i < VM_PAIRS; i++)
-        s->c[i] = h * s->c[i] + of_high * work[(int64_t)(goal.high * VM_PAIRS + i) * VM_STRIDE] - of_low * work[(int64_t)(goal.low * VM_PAIRS + i) * VM_STRIDE];
+        s->c[i] = h * s->c[i] + of_high * work[(int64_t)(goal.high * VM_PAIRS + i) * VM_STRIDE] -
+                  of_low * work[(int64_t)(goal.low * VM_PAIRS + i) * VM_STRIDE];
     return m0 * h;
 }
 
@@ -172,19 +195,25 @@ VM_INLINE void vm_newton_step(const vm_expansion *e, real *step) {
     step[2] = (g[2] - l20 * g[0] - l21 * y1) * d2;
     step[1] = y1 * d1 - l21 * step[2];
     step[0] = g[0] * d0 - l10 * step[1] - l20 * step[2];
-    real shorten = real_min(real_of(1.0F), VM_LONGEST_STEP * real_rsqrt(step[0] * step[0] + step[1] * step[1] + step[2] * step[2] + VM_TINY));
+    real shorten =
+        real_min(real_of(1.0F), VM_LONGEST_STEP * real_rsqrt(step[0] * step[0] + step[1] * step[1] +
+                                                             step[2] * step[2] + VM_TINY));
     VM_UNROLL
-    for (int i = 0; i < 3; i++) step[i] *= shorten;
+    for (int i = 0; i < 3; i++)
+        step[i] *= shorten;
 }
 
-/* Cayley's rotation, whose axis is exactly the step's: a step along a ridge of optima stays on it. */
+/* Cayley's rotation, whose axis is exactly the step's: a step along a ridge of optima stays on it.
+ */
 VM_INLINE vm_frame vm_turned(vm_frame f, const real *step) {
     real a = step[0];
     real b = step[1];
     real c = step[2];
     real one = real_of(1.0F);
-    vm_vector n = vm_mix(1.0F + 0.25F * (c * c - a * a - b * b), f.n, one, vm_mix(a - 0.5F * b * c, f.u, b + 0.5F * a * c, f.v));
-    vm_vector u = vm_mix(1.0F + 0.25F * (b * b - a * a - c * c), f.u, one, vm_mix(-a - 0.5F * b * c, f.n, c - 0.5F * a * b, f.v));
+    vm_vector n = vm_mix(1.0F + 0.25F * (c * c - a * a - b * b), f.n, one,
+                         vm_mix(a - 0.5F * b * c, f.u, b + 0.5F * a * c, f.v));
+    vm_vector u = vm_mix(1.0F + 0.25F * (b * b - a * a - c * c), f.u, one,
+                         vm_mix(-a - 0.5F * b * c, f.n, c - 0.5F * a * b, f.v));
     return vm_frame_of(n, u);
 }
 
@@ -201,45 +230,56 @@ VM_INLINE void vm_search_moment(const real *work, vm_goal goal, vm_moment *s) {
     vm_load_moment(work, VM_M2, &fast);
     if (goal.kind == VM_SHEAR_VARIANCE) {
         VM_UNROLL
-        for (int i = VM_PAIR(VM_PRESSURE, 0); i < VM_PAIRS; i++) s->c[i] = fast.c[i] = real_of(0.0F);
+        for (int i = VM_PAIR(VM_PRESSURE, 0); i < VM_PAIRS; i++)
+            s->c[i] = fast.c[i] = real_of(0.0F);
     }
     real scale = vm_inverse_size(s);
     real bias = (goal.kind == VM_NORMAL_PEAK ? 0.0F : 0.25F * VM_TIE_BIAS) * vm_inverse_size(&fast);
     VM_UNROLL
-    for (int i = 0; i < VM_PAIRS; i++) s->c[i] = scale * s->c[i] + bias * fast.c[i];
+    for (int i = 0; i < VM_PAIRS; i++)
+        s->c[i] = scale * s->c[i] + bias * fast.c[i];
 }
 
-/* Climbs from `frame` to the nearest optimum and returns its value. A lane that has arrived stays. */
-VM_INLINE real vm_climb(const real *work, const vm_moment *variance, vm_goal goal, vm_probe bias, bool biased, vm_frame *frame) {
+/* Climbs from `frame` to the nearest optimum and returns its value. A lane that has arrived stays.
+ */
+VM_INLINE real vm_climb(const real *work, const vm_moment *variance, vm_goal goal, vm_probe bias,
+                        bool biased, vm_frame *frame) {
     real best = real_of(-1.0F);
     real step[3] = {real_of(0.0F), real_of(0.0F), real_of(0.0F)};
     real_mask moving = best < 0.0F;
     VM_NO_UNROLL
     for (int count = 0; count < VM_SEARCH_STEPS; count++) {
-        if (!real_any(moving)) break;
+        if (!real_any(moving))
+            break;
         vm_frame trial = vm_turned(*frame, step);
         vm_expansion e;
-        if (goal.kind == VM_SHEAR_VARIANCE) e = vm_expand_shear(variance, trial);
+        if (goal.kind == VM_SHEAR_VARIANCE)
+            e = vm_expand_shear(variance, trial);
         else {
             vm_moment s = *variance;
-            real peak = goal.kind == VM_NORMAL_PEAK ? vm_weigh_by_peak(work, goal, trial.n, &s) : real_of(0.0F);
+            real peak = goal.kind == VM_NORMAL_PEAK ? vm_weigh_by_peak(work, goal, trial.n, &s)
+                                                    : real_of(0.0F);
             e = vm_expand_normal(&s, trial);
-            if (goal.kind == VM_NORMAL_PEAK) e.value = peak;
+            if (goal.kind == VM_NORMAL_PEAK)
+                e.value = peak;
         }
-        if (biased) vm_add_bias(bias, trial, &e);
+        if (biased)
+            vm_add_bias(bias, trial, &e);
         real next[3];
         vm_newton_step(&e, next);
         real_mask better = moving & (e.value > best - 1e-6F);
         vm_keep_frame(better, trial, frame);
         best = real_select(better, e.value, best);
         VM_UNROLL
-        for (int i = 0; i < 3; i++) step[i] = real_select(better, next[i], real_select(moving, 0.3F * step[i], step[i]));
+        for (int i = 0; i < 3; i++)
+            step[i] = real_select(better, next[i], real_select(moving, 0.3F * step[i], step[i]));
         real slope = real_abs(e.gradient[0]) + real_abs(e.gradient[1]) + real_abs(e.gradient[2]);
         real length = real_abs(step[0]) + real_abs(step[1]) + real_abs(step[2]);
         moving &= (length > 3e-4F) & (slope > 1e-6F);
     }
     /* A last short step is taken on trust: its gain is below what float32 can see. */
-    vm_keep_frame(real_abs(step[0]) + real_abs(step[1]) + real_abs(step[2]) <= 3e-4F, vm_turned(*frame, step), frame);
+    vm_keep_frame(real_abs(step[0]) + real_abs(step[1]) + real_abs(step[2]) <= 3e-4F,
+                  vm_turned(*frame, step), frame);
     return best;
 }
 
@@ -254,10 +294,12 @@ VM_ROUTINE vm_frame vm_search(const real *work, vm_probe mean, vm_goal goal) {
     real best = real_of(-1.0F);
     VM_NO_UNROLL
     for (int start = 0; start < VM_STARTS; start++) {
-        vm_vector n = {real_of(vm_starts[start][0]), real_of(vm_starts[start][1]), real_of(vm_starts[start][2])};
+        vm_vector n = {real_of(vm_starts[start][0]), real_of(vm_starts[start][1]),
+                       real_of(vm_starts[start][2])};
         vm_frame frame = vm_frame_of(n, vm_axis(start == 0 ? 1 : 0));
         real gap;
-        if (goal.kind == VM_SHEAR_VARIANCE) vm_align_shear(&variance, &frame, &gap);
+        if (goal.kind == VM_SHEAR_VARIANCE)
+            vm_align_shear(&variance, &frame, &gap);
         real value = vm_climb(work, &variance, goal, bias, biased, &frame);
         /* Of equal shears, the one on the plane with more normal stress. */
         if (goal.kind == VM_SHEAR_VARIANCE) {

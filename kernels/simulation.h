@@ -4,7 +4,9 @@
 
 #include "program.h"
 
-typedef struct { float re, im; } vm_complex;
+typedef struct {
+    float re, im;
+} vm_complex;
 
 /* A history is a run of independent segments, each the start of one FFT period. */
 typedef struct {
@@ -17,13 +19,21 @@ typedef struct {
     int64_t used; /* samples of each segment that count */
 } vm_signal;
 
-/* A span is VM_SPAN_STEP samples of one coordinate and a neighbour on each side; then its margin, half
- * their largest second difference; and its reach, which no parabola through three of them passes.
- * Spans are stored a time after another, each with every coordinate. */
-enum { VM_SPAN_STEP = 16, VM_SPAN_SAMPLES = VM_SPAN_STEP + 2, VM_SKETCH_SAMPLES = VM_SPAN_SAMPLES / 2, VM_SPAN_MARGIN = VM_SPAN_SAMPLES, VM_SPAN_REACH, VM_SPAN_SIZE };
+/* A span is VM_SPAN_STEP samples of one coordinate and a neighbour on each side; then its margin,
+ * half their largest second difference; and its reach, which no parabola through three of them
+ * passes. Spans are stored a time after another, each with every coordinate. */
+enum {
+    VM_SPAN_STEP = 16,
+    VM_SPAN_SAMPLES = VM_SPAN_STEP + 2,
+    VM_SKETCH_SAMPLES = VM_SPAN_SAMPLES / 2,
+    VM_SPAN_MARGIN = VM_SPAN_SAMPLES,
+    VM_SPAN_REACH,
+    VM_SPAN_SIZE
+};
 
 /* A channel is a scalar stress: a point's input holds its weight on every coordinate. The first
- * VM_DEVIATORS are the deviator along its eigenvectors; channels for rainflow counting come last. */
+ * VM_DEVIATORS are the deviator along its eigenvectors; channels for rainflow counting come last.
+ */
 typedef struct {
     int32_t peaks;   /* channels whose largest value is kept */
     int32_t counted; /* channels for rainflow counting */
@@ -38,7 +48,8 @@ enum { VM_MAX_CHANNELS = 20 };
 enum { VM_TRACK_NORM, VM_TRACK_LOWEST, VM_TRACK_HIGHEST = VM_TRACK_LOWEST + VM_DEVIATORS };
 
 #define VM_TRACK_DAMAGE(channels) (VM_TRACK_HIGHEST + (channels).peaks)
-#define VM_TRACKS(channels) (VM_TRACK_DAMAGE(channels) + ((channels).apart ? (channels).counted : (channels).counted > 0))
+#define VM_TRACKS(channels)                                                                        \
+    (VM_TRACK_DAMAGE(channels) + ((channels).apart ? (channels).counted : (channels).counted > 0))
 
 /* Turning points that rainflow counting can hold open. More make the damage NaN. */
 enum { VM_RAINFLOW_DEPTH = 512 };

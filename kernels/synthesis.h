@@ -7,21 +7,27 @@
 #include "simulation.h"
 
 /* The coefficient of one coordinate on one line of an unnormalised complex-to-real FFT is the sum,
- * over inputs, of gain * noise. This is that noise, of variance 1/2; two inputs share a block of words. */
-VM_INLINE vm_complex vm_noise(const vm_signal *s, int64_t history, int64_t segment, int64_t line, int input) {
+ * over inputs, of gain * noise. This is that noise, of variance 1/2; two inputs share a block of
+ * words. */
+VM_INLINE vm_complex vm_noise(const vm_signal *s, int64_t history, int64_t segment, int64_t line,
+                              int input) {
     uint64_t subsequence = (uint64_t)s->stream << 56 | (uint64_t)segment << 28 | (uint64_t)history;
-    vm_words words = vm_random(s->seed, subsequence, (uint64_t)(line * ((s->inputs + 1) / 2) + input / 2));
-    float radius = sqrtf(-0.5F * logf(((float)(input % 2 ? words.word[2] : words.word[0]) + 0.5F) * 0x1p-32F));
+    vm_words words =
+        vm_random(s->seed, subsequence, (uint64_t)(line * ((s->inputs + 1) / 2) + input / 2));
+    float radius =
+        sqrtf(-0.5F * logf(((float)(input % 2 ? words.word[2] : words.word[0]) + 0.5F) * 0x1p-32F));
     float angle = (float)(input % 2 ? words.word[3] : words.word[1]) * (6.2831853F * 0x1p-32F);
     vm_complex noise = {radius * cosf(angle), radius * sinf(angle)};
     return noise;
 }
 
 /* Adds one input to the coefficients of every coordinate, which lie `stride` apart. */
-VM_INLINE void vm_add_line(const vm_signal *s, const vm_complex *gains, int64_t history, int64_t segment, int64_t line, vm_complex *spectrum, int64_t stride) {
+VM_INLINE void vm_add_line(const vm_signal *s, const vm_complex *gains, int64_t history,
+                           int64_t segment, int64_t line, vm_complex *spectrum, int64_t stride) {
     for (int input = 0; input < s->inputs; input++) {
         vm_complex noise = vm_noise(s, history, segment, line, input);
-        const vm_complex *gain = gains + ((line - s->first_line) * s->inputs + input) * s->coordinates;
+        const vm_complex *gain =
+            gains + ((line - s->first_line) * s->inputs + input) * s->coordinates;
         for (int j = 0; j < s->coordinates; j++) {
             vm_complex *to = spectrum + j * stride + line;
             to->re += gain[j].re * noise.re - gain[j].im * noise.im;
@@ -35,12 +41,14 @@ VM_INLINE void vm_make_span(const float *series, int64_t samples, int64_t span, 
     int64_t first = span * VM_SPAN_STEP;
     to[0] = series[first == 0 ? samples - 1 : first - 1];
     VM_UNROLL
-    for (int t = 0; t < VM_SPAN_STEP; t++) to[t + 1] = series[first + t];
+    for (int t = 0; t < VM_SPAN_STEP; t++)
+        to[t + 1] = series[first + t];
     to[VM_SPAN_STEP + 1] = series[first + VM_SPAN_STEP == samples ? 0 : first + VM_SPAN_STEP];
     float bend = 0;
     float largest = 0;
     VM_UNROLL
-    for (int t = 0; t < VM_SPAN_SAMPLES; t++) largest = fabsf(to[t]) > largest ? fabsf(to[t]) : largest;
+    for (int t = 0; t < VM_SPAN_SAMPLES; t++)
+        largest = fabsf(to[t]) > largest ? fabsf(to[t]) : largest;
     VM_UNROLL
     for (int t = 1; t <= VM_SPAN_STEP; t++) {
         float here = fabsf(to[t + 1] - 2 * to[t] + to[t - 1]);

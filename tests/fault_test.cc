@@ -8,7 +8,9 @@
 
 namespace {
 
-Job plate() { return Job(read_file(source("samples/plate/job.yaml")), source("samples/plate")); }
+Job plate() {
+    return Job(read_file(source("samples/plate/job.yaml")), source("samples/plate"));
+}
 
 TEST(Fault, AFullDiskLeavesEarlierResultsWhole) {
     const Folder out;
@@ -42,11 +44,15 @@ TEST(Fault, UnwritablePlaces) {
 TEST(Fault, OnlyStaleOutputsAreRemoved) {
     const Folder out;
     out.write("notes.txt", "mine");
-    ASSERT_EQ(vibmap_result_write(plate().set("outputs", "[csv, npy]").run().get(), out.path.c_str()), VIBMAP_OK);
+    ASSERT_EQ(
+        vibmap_result_write(plate().set("outputs", "[csv, npy]").run().get(), out.path.c_str()),
+        VIBMAP_OK);
     EXPECT_EQ(out.contents().count("fields/matsubara.npy"), 1U);
-    ASSERT_EQ(vibmap_result_write(plate().set("outputs", "[vtu]").run().get(), out.path.c_str()), VIBMAP_OK);
+    ASSERT_EQ(vibmap_result_write(plate().set("outputs", "[vtu]").run().get(), out.path.c_str()),
+              VIBMAP_OK);
     std::string names;
-    for (const auto &file : out.contents()) names += file.first + " ";
+    for (const auto &file : out.contents())
+        names += file.first + " ";
     EXPECT_EQ(names, "map.vtu notes.txt summary.json ");
 }
 
@@ -56,7 +62,8 @@ TEST(Fault, TwoThreadsRunTwoJobs) {
         const Values expected = jobs[i].run().field("matsubara");
         for (int round = 0; round < 4; round++) {
             EXPECT_EQ(jobs[i].run().field("matsubara"), expected);
-            EXPECT_TRUE(says(Job(i ? "first: 1" : "second: 2").refusal(), {i ? "first" : "second"}));
+            EXPECT_TRUE(
+                says(Job(i ? "first: 1" : "second: 2").refusal(), {i ? "first" : "second"}));
         }
     };
     std::thread other(work, 1);

@@ -12,13 +12,15 @@ vibmap_status replay(const std::filesystem::path &file, const std::string &kind)
 
 TEST(Fuzz, SeedsRun) {
     for (const auto &file : std::filesystem::directory_iterator(source("tests/fuzz/seeds")))
-        EXPECT_EQ(replay(file, file.path().extension().string().substr(1)), VIBMAP_OK) << file << vibmap_last_error();
+        EXPECT_EQ(replay(file, file.path().extension().string().substr(1)), VIBMAP_OK)
+            << file << vibmap_last_error();
 }
 
 TEST(Fuzz, FindingsRunOrAreRefused) {
     for (const auto &file : std::filesystem::directory_iterator(source("tests/fuzz/findings"))) {
         const std::string name = file.path().filename();
-        EXPECT_LE(replay(file, name.substr(0, name.find('-'))), VIBMAP_ERROR_INPUT) << file << vibmap_last_error();
+        EXPECT_LE(replay(file, name.substr(0, name.find('-'))), VIBMAP_ERROR_INPUT)
+            << file << vibmap_last_error();
     }
 }
 

@@ -19,13 +19,15 @@ KNOWN_ANSWERS(SUITE) {
         const vm_words w = vm_random(seed, subsequence, block);
         return std::vector<uint32_t>(w.word, w.word + 4);
     };
-    EXPECT_EQ(words(0, 0, 0), (std::vector<uint32_t>{0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8}));
+    EXPECT_EQ(words(0, 0, 0),
+              (std::vector<uint32_t>{0x6627e8d5, 0xe169c58d, 0xbc57ac4c, 0x9b00dbd8}));
     // Philox4x32-10 written out from its definition, for counters and keys with every word in use.
     for (uint64_t i = 1; i < 200; i++) {
         const uint64_t seed = i * 0x9e3779b97f4a7c15;
         const uint64_t subsequence = seed * seed;
         const uint64_t block = seed * subsequence >> 3;
-        uint64_t c[4] = {block & 0xffffffff, block >> 32, subsequence & 0xffffffff, subsequence >> 32};
+        uint64_t c[4] = {block & 0xffffffff, block >> 32, subsequence & 0xffffffff,
+                         subsequence >> 32};
         for (uint64_t round = 0; round < 10; round++) {
             const uint64_t a = c[0] * 0xd2511f53;
             const uint64_t b = c[2] * 0xcd9e8d57;

@@ -19,8 +19,12 @@ struct Modal {
 
     // Every mode stresses a point about equally.
     static Modal random(int points, int modes, unsigned seed);
-    [[nodiscard]] int64_t modes() const { return static_cast<int64_t>(frequency.size()); }
-    [[nodiscard]] int64_t points() const { return static_cast<int64_t>(stress.size()) / 6 / modes(); }
+    [[nodiscard]] int64_t modes() const {
+        return static_cast<int64_t>(frequency.size());
+    }
+    [[nodiscard]] int64_t points() const {
+        return static_cast<int64_t>(stress.size()) / 6 / modes();
+    }
     [[nodiscard]] Job job() const;
     [[nodiscard]] std::vector<Moments> moments() const;
     // The stress of a point for a base acceleration of 1 mm/s^2.
@@ -40,9 +44,11 @@ Stress probe_of(const Vector &n, const Vector &m);
 std::vector<std::pair<double, double>> semi_axes(const Moments &moments, double duration);
 
 // The published fields of `steel`, by name. `mean` is empty, or six values a point.
-std::map<std::string, Values> reference_map(const std::vector<Moments> &moments, double duration, const Values &mean = {});
+std::map<std::string, Values> reference_map(const std::vector<Moments> &moments, double duration,
+                                            const Values &mean = {});
 
-void expect_fields(const Result &result, const std::map<std::string, Values> &expected, double tolerance = 1e-4);
+void expect_fields(const Result &result, const std::map<std::string, Values> &expected,
+                   double tolerance = 1e-4);
 
 // Stresses, six values each, as seen from a random frame.
 Values rotated(const Values &stress, unsigned seed);

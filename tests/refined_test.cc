@@ -5,7 +5,9 @@
 
 namespace {
 
-Job refined(Job job) { return job.set("options.estimator", "refined").set("criteria", "[matsubara, crossland]"); }
+Job refined(Job job) {
+    return job.set("options.estimator", "refined").set("criteria", "[matsubara, crossland]");
+}
 
 TEST(Refined, AgreesWithTheTimeDomainWhereThePublishedEstimateDoesNot) {
     for (const int modes : {1, 5}) {
@@ -13,7 +15,9 @@ TEST(Refined, AgreesWithTheTimeDomainWhereThePublishedEstimateDoesNot) {
         m.damping = modes == 1 ? 0.005 : 0.02;
         m.duration = 0.3;
         const Result r = refined(m.job()).set("monte_carlo.histories", 250).validate();
-        for (const char *name : {"sqrt_j2a", "matsubara", "crossland"}) EXPECT_TRUE(near(r.field(name), r.field(std::string("mc_") + name), 0.05)) << name << modes;
+        for (const char *name : {"sqrt_j2a", "matsubara", "crossland"})
+            EXPECT_TRUE(near(r.field(name), r.field(std::string("mc_") + name), 0.05))
+                << name << modes;
         EXPECT_GT(m.job().run().at("sqrt_j2a"), 1.1 * r.at("mc_sqrt_j2a"));
     }
 }
@@ -33,7 +37,9 @@ TEST(Refined, DependsOnNeitherFrameNorScaleNorProcessor) {
     EXPECT_LT(expected[0], 1e-9);
     m.stress = scaled(rotated(m.stress, 3), 1e8);
     for (const auto &[name, value] : variants())
-        EXPECT_TRUE(close(refined(m.job()).option(name, value).run().field("sqrt_j2a"), scaled(expected, 1e8), 1e-4)) << value;
+        EXPECT_TRUE(close(refined(m.job()).option(name, value).run().field("sqrt_j2a"),
+                          scaled(expected, 1e8), 1e-4))
+            << value;
 }
 
 TEST(Refined, TabulatedSpectraGiveWhatTheirModesGive) {
@@ -41,13 +47,16 @@ TEST(Refined, TabulatedSpectraGiveWhatTheirModesGive) {
     m.frequency = {300, 800, 1400};
     Values frequency;
     std::vector<Complex> matrices;
-    for (int f = 20; f <= 2000; f += 2) frequency.push_back(f);
+    for (int f = 20; f <= 2000; f += 2)
+        frequency.push_back(f);
     for (int64_t point = 0; point < m.points(); point++)
         for (const double f : frequency) {
             const auto h = m.response(point, f);
-            for (int i = 0; i < 36; i++) matrices.push_back(m.level * g * g * h[i / 6] * std::conj(h[i % 6]));
+            for (int i = 0; i < 36; i++)
+                matrices.push_back(m.level * g * g * h[i / 6] * std::conj(h[i % 6]));
         }
-    const Result table = refined(tabulated_job(matrices, frequency)).set("duration", m.duration).run();
+    const Result table =
+        refined(tabulated_job(matrices, frequency)).set("duration", m.duration).run();
     EXPECT_TRUE(near(table.field("matsubara"), refined(m.job()).run().field("matsubara"), 0.005));
     EXPECT_TRUE(table.warns("tabulated peaks"));
 }

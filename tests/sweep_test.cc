@@ -6,7 +6,8 @@
 
 namespace {
 
-const char *const grid = "{grid: {model.damping: [0.01, 0.03], load.0.scale: [1, 4], material.fatigue_limit: [200, 252], duration: [10, 60]}}";
+const char *const grid = "{grid: {model.damping: [0.01, 0.03], load.0.scale: [1, 4], "
+                         "material.fatigue_limit: [200, 252], duration: [10, 60]}}";
 
 TEST(Sweep, EachCaseEqualsTheJobRunAlone) {
     const Modal m = Modal::random(300, 5, 1);
@@ -18,18 +19,23 @@ TEST(Sweep, EachCaseEqualsTheJobRunAlone) {
     Values shortest(300, INFINITY);
     for (auto row : cases) {
         Job job = m.job().set("life", "{}");
-        for (const char *key : {"model.damping", "load.0.scale", "material.fatigue_limit", "duration"}) job.set(key, row[key]);
+        for (const char *key :
+             {"model.damping", "load.0.scale", "material.fatigue_limit", "duration"})
+            job.set(key, row[key]);
         const Result alone = job.run();
         EXPECT_EQ(row["status"], "ok");
         for (const std::string name : {"matsubara", "sines", "damage", "von_mises_rms"}) {
-            EXPECT_TRUE(near(std::stod(row["max_" + name]), alone.number("fields." + name + ".max"), 1e-6));
-            EXPECT_EQ(std::stod(row["max_" + name + "_id"]), alone.number("fields." + name + ".max_id"));
+            EXPECT_TRUE(
+                near(std::stod(row["max_" + name]), alone.number("fields." + name + ".max"), 1e-6));
+            EXPECT_EQ(std::stod(row["max_" + name + "_id"]),
+                      alone.number("fields." + name + ".max_id"));
         }
         EXPECT_TRUE(near(std::stod(row["min_life"]), alone.number("fields.life.min"), 1e-6));
         const Values damage = alone.field("sines");
         const Values life = alone.field("life");
         for (int i = 0; i < 300; i++) {
-            if (damage[i] > envelope[i]) governing[i] = std::stod(row["case"]);
+            if (damage[i] > envelope[i])
+                governing[i] = std::stod(row["case"]);
             envelope[i] = std::max(envelope[i], damage[i]);
             shortest[i] = std::min(shortest[i], life[i]);
         }
@@ -38,21 +44,33 @@ TEST(Sweep, EachCaseEqualsTheJobRunAlone) {
     EXPECT_EQ(r.field("sines_case"), governing);
     EXPECT_EQ(r.field("life"), shortest);
     EXPECT_EQ(r.text("sweep.effects.0.key"), "load.0.scale");
-    EXPECT_TRUE(near(r.number("sweep.effects.0.levels.1.mean"), 2 * r.number("sweep.effects.0.levels.0.mean"), 1e-6));
+    EXPECT_TRUE(near(r.number("sweep.effects.0.levels.1.mean"),
+                     2 * r.number("sweep.effects.0.levels.0.mean"), 1e-6));
     EXPECT_LT(r.number("sweep.ranking.0.peak"), r.number("sweep.ranking.15.peak"));
 }
 
 TEST(Sweep, OneSampleInEveryStratum) {
-    const auto cases = Modal::random(2, 2, 2).job().set("sweep.latin_hypercube", "{samples: 37, seed: 5, factors: {model.damping: {uniform: [0.01, 0.03]}, "
-                                                        "duration: {normal: [100, 10]}, load.0.scale: {lognormal: [2, 1]}}}").sweep().cases();
+    const auto cases =
+        Modal::random(2, 2, 2)
+            .job()
+            .set("sweep.latin_hypercube",
+                 "{samples: 37, seed: 5, factors: {model.damping: {uniform: [0.01, 0.03]}, "
+                 "duration: {normal: [100, 10]}, load.0.scale: {lognormal: [2, 1]}}}")
+            .sweep()
+            .cases();
     const auto normal = [](double z) { return std::erfc(-z / M_SQRT2) / 2; };
     std::vector<int> strata[3];
     for (auto row : cases) {
-        const double p[3] = {(std::stod(row["model.damping"]) - 0.01) / 0.02, normal((std::stod(row["duration"]) - 100) / 10),
-                             normal((std::log(std::stod(row["load.0.scale"]) / 2) + std::log(1.25) / 2) / std::sqrt(std::log(1.25)))};
-        for (int i = 0; i < 3; i++) strata[i].push_back(static_cast<int>(37 * p[i]));
+        const double p[3] = {
+            (std::stod(row["model.damping"]) - 0.01) / 0.02,
+            normal((std::stod(row["duration"]) - 100) / 10),
+            normal((std::log(std::stod(row["load.0.scale"]) / 2) + std::log(1.25) / 2) /
+                   std::sqrt(std::log(1.25)))};
+        for (int i = 0; i < 3; i++)
+            strata[i].push_back(static_cast<int>(37 * p[i]));
     }
-    for (const auto &column : strata) EXPECT_EQ(std::set<int>(column.begin(), column.end()).size(), 37U);
+    for (const auto &column : strata)
+        EXPECT_EQ(std::set<int>(column.begin(), column.end()).size(), 37U);
     EXPECT_NE(strata[0], strata[1]);
 }
 
@@ -61,8 +79,12 @@ TEST(Sweep, BadCasesAreRecordedAndTheOthersGoOn) {
     Values broken = m.stress;
     broken[100] = NAN;
     const Folder folder;
-    folder.write("cases.csv", "Study of dampers\r\n\r\nname;model.damping;load.0.scale;model.modes.stress\r\n=1+1;-1;1;\r\nb;0,02;2,5;\r\nc;0;1;\r\nd;0,02;1e40;\r\ne;0,02;;array:nan\r\nf;0,02;1;\r\n");
-    const Result r = m.job().array("nan", broken, {20, 3, 6}).set("sweep.cases", folder / "cases.csv").sweep();
+    folder.write("cases.csv",
+                 "Study of "
+                 "dampers\r\n\r\nname;model.damping;load.0.scale;model.modes.stress\r\n=1+1;-1;1;"
+                 "\r\nb;0,02;2,5;\r\nc;0;1;\r\nd;0,02;1e40;\r\ne;0,02;;array:nan\r\nf;0,02;1;\r\n");
+    const Result r =
+        m.job().array("nan", broken, {20, 3, 6}).set("sweep.cases", folder / "cases.csv").sweep();
     auto cases = r.cases();
     EXPECT_EQ(vibmap_result_failed_cases(r.get()), 4);
     EXPECT_TRUE(says(cases[0]["reason"], {"model.damping", "negative"}));
@@ -72,13 +94,17 @@ TEST(Sweep, BadCasesAreRecordedAndTheOthersGoOn) {
     EXPECT_TRUE(says(cases[4]["reason"], {"point 6", "mode 2", "NaN"}));
     EXPECT_EQ(cases[5]["rank"], "1");
     EXPECT_EQ(r.field("matsubara"), m.job().set("load.0.scale", 2.5).run().field("matsubara"));
-    EXPECT_TRUE(says(m.job().set("sweep.grid", "{model.dampin: [1, 2]}").refusal(Command::sweep), {"did you mean 'damping'"}));
+    EXPECT_TRUE(says(m.job().set("sweep.grid", "{model.dampin: [1, 2]}").refusal(Command::sweep),
+                     {"did you mean 'damping'"}));
 }
 
 TEST(Sweep, ModelsOfOtherSizesHaveNoEnvelopeAndMapsComeOnRequest) {
     const Modal m = Modal::random(20, 3, 4);
     const Folder out;
-    Job job = m.job().array("half", Values(m.stress.begin(), m.stress.begin() + 180), {10, 3, 6}).set("sweep", "{grid: {model.modes.stress: ['array:s', 'array:half']}, maps: true}");
+    Job job =
+        m.job()
+            .array("half", Values(m.stress.begin(), m.stress.begin() + 180), {10, 3, 6})
+            .set("sweep", "{grid: {model.modes.stress: ['array:s', 'array:half']}, maps: true}");
     const Result r = job.sweep(out.path.c_str());
     EXPECT_EQ(r.number("sweep.envelope"), 0);
     ASSERT_EQ(vibmap_result_write(r.get(), out.path.c_str()), VIBMAP_OK);
@@ -88,18 +114,30 @@ TEST(Sweep, ModelsOfOtherSizesHaveNoEnvelopeAndMapsComeOnRequest) {
     EXPECT_EQ(read_file(out / "cases/1/map.csv").substr(0, half.size()), half);
 }
 
-int stop_halfway(const char *stage, double fraction, void * /*user*/) { return std::string(stage) == "cases" && fraction > 0.4; }
+int stop_halfway(const char *stage, double fraction, void * /*user*/) {
+    return std::string(stage) == "cases" && fraction > 0.4;
+}
 
 TEST(Sweep, ResumesAndRefusesChangedInputs) {
     const Modal m = Modal::random(40, 3, 5);
     const Folder out;
-    const auto make = [&] { return m.job().set("sweep.latin_hypercube", "{samples: 200, factors: {load.0.scale: {uniform: [1, 2]}}}"); };
+    const auto make = [&] {
+        return m.job().set("sweep.latin_hypercube",
+                           "{samples: 200, factors: {load.0.scale: {uniform: [1, 2]}}}");
+    };
     Job stopped = make();
     vibmap_job_set_progress(stopped.get(), stop_halfway, nullptr);
-    EXPECT_TRUE(says(stopped.refusal(Command::sweep, VIBMAP_INTERRUPTED, out.path.c_str()), {"interrupted"}));
-    out.write("checkpoint/journal.jsonl", read_file(out / "checkpoint/journal.jsonl") + "{\"case\":150,\"pea");
-    EXPECT_TRUE(says(make().set("duration", 61).refusal(Command::sweep, VIBMAP_ERROR_INPUT, out.path.c_str()), {"changed", "--restart"}));
-    EXPECT_TRUE(says(make().array("s", scaled(m.stress, 2), {40, 3, 6}).refusal(Command::sweep, VIBMAP_ERROR_INPUT, out.path.c_str()), {"changed"}));
+    EXPECT_TRUE(says(stopped.refusal(Command::sweep, VIBMAP_INTERRUPTED, out.path.c_str()),
+                     {"interrupted"}));
+    out.write("checkpoint/journal.jsonl",
+              read_file(out / "checkpoint/journal.jsonl") + "{\"case\":150,\"pea");
+    EXPECT_TRUE(says(
+        make().set("duration", 61).refusal(Command::sweep, VIBMAP_ERROR_INPUT, out.path.c_str()),
+        {"changed", "--restart"}));
+    EXPECT_TRUE(says(make()
+                         .array("s", scaled(m.stress, 2), {40, 3, 6})
+                         .refusal(Command::sweep, VIBMAP_ERROR_INPUT, out.path.c_str()),
+                     {"changed"}));
     const Result resumed = make().sweep(out.path.c_str());
     const Result whole = make().sweep();
     EXPECT_GE(resumed.number("sweep.resumed"), 64);
@@ -124,7 +162,10 @@ TEST(Reliability, FailureProbabilityMatchesQuadrature) {
     }
     ASSERT_TRUE(probability > 0.05 && probability < 0.95) << probability;
     for (const auto &[name, value] : variants()) {
-        const Result r = m.job().option(name, value).set("reliability", "{samples: 20000, seed: 3, limit_cov: 0.1}").run();
+        const Result r = m.job()
+                             .option(name, value)
+                             .set("reliability", "{samples: 20000, seed: 3, limit_cov: 0.1}")
+                             .run();
         EXPECT_NEAR(r.at("sines_failure_probability"), probability, 0.006);
         EXPECT_TRUE(near(r.at("sines_mean"), mean, 5e-4));
         EXPECT_LT(r.at("sines_min"), 0.8 * mean);
@@ -136,8 +177,11 @@ TEST(Reliability, FailureProbabilityMatchesQuadrature) {
 TEST(Reliability, WithoutScatterOfTheLimitTheMeanIsNearTheMap) {
     Job job = Modal::random(35, 6, 6).job().set("reliability", "{samples: 300, limit_cov: 0}");
     const Result r = job.run();
-    for (const std::string name : {"matsubara", "sines", "crossland"}) EXPECT_TRUE(near(r.field(name + "_mean"), r.field(name), 0.003));
-    EXPECT_TRUE(near(job.option("backend", "cpu").option("isa", "baseline").run().field("matsubara_max"), r.field("matsubara_max"), 1e-4));
+    for (const std::string name : {"matsubara", "sines", "crossland"})
+        EXPECT_TRUE(near(r.field(name + "_mean"), r.field(name), 0.003));
+    EXPECT_TRUE(
+        near(job.option("backend", "cpu").option("isa", "baseline").run().field("matsubara_max"),
+             r.field("matsubara_max"), 1e-4));
 }
 
 } // namespace

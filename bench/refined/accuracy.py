@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from synthetic import Array
 
 import vibmap
+from synthetic import Array
 
 Job = dict[str, Any]
 PLATE = Path(__file__).resolve().parents[2] / "samples/plate/job.yaml"
@@ -37,7 +37,10 @@ def panel(random: np.random.Generator) -> tuple[Array, Array, Array]:
     x, y = random.random((2, POINTS, 1))
     deflection = np.sin(i * x) * np.sin(j * y)
     stress = np.zeros((POINTS, 6, 6))
-    stress[..., 0], stress[..., 1] = (a**2 + 0.3 * b**2) * deflection, (b**2 + 0.3 * a**2) * deflection
+    stress[..., 0], stress[..., 1] = (
+        (a**2 + 0.3 * b**2) * deflection,
+        (b**2 + 0.3 * a**2) * deflection,
+    )
     stress[..., 3] = -0.7 * a * b * np.cos(i * x) * np.cos(j * y)
     x, y = random.random((2, 3, 1))
     return stress, a**2 + b**2, (np.sin(i * x) * np.sin(j * y)).T
@@ -72,14 +75,22 @@ def family() -> Iterator[tuple[str, float, float, Job | Path, Job]]:
 
 
 def samples(board: Path) -> Iterator[tuple[str, float, float, Job | Path, Job]]:
-    for (name, job), damping, duration in product((("plate", PLATE), ("board", board)), DAMPING, (1, 10)):
+    for (name, job), damping, duration in product(
+        (("plate", PLATE), ("board", board)), DAMPING, (1, 10)
+    ):
         keys: Job = {"model.damping": damping, "duration": duration}
         result = vibmap.run(job, set=keys)
         values = result["matsubara"]
         order = np.argsort(-values, kind="stable")[: np.count_nonzero(values > 0.1 * values.max())]
         chosen = order[np.linspace(0, len(order) - 1, 3 * POINTS).astype(int)]
         keys["monte_carlo.points"] = result.ids[chosen]
-        yield f"{name} sample", damping, duration * result.summary["modes"][0]["frequency"], job, keys
+        yield (
+            f"{name} sample",
+            damping,
+            duration * result.summary["modes"][0]["frequency"],
+            job,
+            keys,
+        )
 
 
 def reference(job: Job | Path, keys: Job, file: Path) -> Array:
@@ -100,19 +111,41 @@ def main() -> None:
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
     groups: dict[str, list[Array]] = defaultdict(list)
-    for number, (name, damping, cycles, job, keys) in enumerate([*family(), *samples(Path(sys.argv[2]))]):
+    for number, (name, damping, cycles, job, keys) in enumerate(
+        [*family(), *samples(Path(sys.argv[2]))]
+    ):
         time = reference(job, keys, folder / f"{number}.npy")
-        maps = [vibmap.run(job, set=keys | {"options.estimator": e})["matsubara"] for e in ("davenport", "refined")]
+        maps = [
+            vibmap.run(job, set=keys | {"options.estimator": e})["matsubara"]
+            for e in ("davenport", "refined")
+        ]
         errors = (np.array(maps) / time - 1)[:, np.isfinite(time)]
-        print(name, damping, round(cycles), np.round([errors[1].min(), errors[1].max()], 3), file=sys.stderr)
+        print(
+            name,
+            damping,
+            round(cycles),
+            np.round([errors[1].min(), errors[1].max()], 3),
+            file=sys.stderr,
+        )
         decade = 10 ** int(np.log10(cycles) + 1e-9)
-        for group in (f"1 {name}", f"2 damping {damping:.1%}", f"3 cycles from {decade:7,}", "4 all"):
+        for group in (
+            f"1 {name}",
+            f"2 damping {damping:.1%}",
+            f"3 cycles from {decade:7,}",
+            "4 all",
+        ):
             groups[group].append(errors)
-    heading = " | ".join(f"{name}: {what}" for name in ("Published", "Refined") for what in ("lowest", "highest", "mean size"))
+    heading = " | ".join(
+        f"{name}: {what}"
+        for name in ("Published", "Refined")
+        for what in ("lowest", "highest", "mean size")
+    )
     print(f"| Cases | Points | {heading} |\n{'|---' * 8}|")
     for group in sorted(groups):
         errors = np.hstack(groups[group])
-        cells = " | ".join(f"{e.min():+.1%} | {e.max():+.1%} | {np.abs(e).mean():.1%}" for e in errors)
+        cells = " | ".join(
+            f"{e.min():+.1%} | {e.max():+.1%} | {np.abs(e).mean():.1%}" for e in errors
+        )
         print(f"| {' '.join(group.split()[1:])} | {errors.shape[1]} | {cells} |")
 
 

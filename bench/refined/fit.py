@@ -9,8 +9,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import synthetic
 from scipy.optimize import least_squares
+
+import synthetic
 from synthetic import Array
 
 HERE = Path(__file__).resolve().parent
@@ -22,7 +23,7 @@ def load(folder: Path) -> dict[str, Array]:
     files = [folder / f"{seed}.npz" for seed in range(SPECTRA)]
     for seed, file in enumerate(files):
         if not file.exists():
-            np.savez(file, **synthetic.simulate(seed))  # type: ignore[arg-type,unused-ignore]
+            np.savez(file, **synthetic.simulate(seed))
     found = [dict(np.load(file)) for file in files]
     return {key: np.concatenate([one[key] for one in found]) for key in found[0]}
 
@@ -39,7 +40,7 @@ def main() -> None:
         given = (constants, parts, np.log(data["duration"]), np.zeros(len(parts)))
         k, *arrays = (np.ascontiguousarray(a, np.float32) for a in given)
         library.estimate(k.ctypes, len(parts), parts.shape[1], *(a.ctypes for a in arrays))
-        return arrays[-1].astype(float)
+        return np.array(arrays[-1], float)
 
     def errors(constants: Array) -> Array:
         normal = np.max([peaks(constants, data["parts"][:, [i]]) for i in (5, 6, 7)], axis=0)
@@ -51,7 +52,10 @@ def main() -> None:
 
     def jacobian(constants: Array) -> Array:
         steps = 1e-3 * np.eye(len(constants))  # large enough for float32
-        return np.transpose([residuals(constants + h) - residuals(constants - h) for h in steps]) / 2e-3
+        return (
+            np.transpose([residuals(constants + h) - residuals(constants - h) for h in steps])
+            / 2e-3
+        )
 
     lowest = np.where(np.isin(range(len(START)), (4, 5)), 0, -np.inf)
     fitted = least_squares(residuals, START, jacobian, (lowest, np.inf)).x

@@ -15,7 +15,11 @@ Array = NDArray[Any]
 MIXTURES = 48
 # The deviator's five components, then the three normal stresses, of (xx, yy, zz, xy, yz, xz).
 PROBES = np.vstack(
-    [np.array([2, -1, -1, 0, 0, 0]) / np.sqrt(12), [0, 0.5, -0.5, 0, 0, 0], np.eye(6)[[3, 4, 5, 0, 1, 2]]]
+    [
+        np.array([2, -1, -1, 0, 0, 0]) / np.sqrt(12),
+        [0, 0.5, -0.5, 0, 0, 0],
+        np.eye(6)[[3, 4, 5, 0, 1, 2]],
+    ]
 )
 
 
@@ -28,12 +32,16 @@ class Resonances:
     duration: float
 
     def integrate(self) -> tuple[Array, Array, Array]:
-        """The matrices of m0, m1 and m2; the shapes of the parts; and the parts' chained overlaps."""
+        """The matrices of m0, m1 and m2; the parts' shapes; and their chained overlaps."""
         f, step = np.linspace(*self.band, 20_001, retstep=True)
-        stiffness = self.frequency**2 - f[:, None] ** 2 + 2j * self.damping * self.frequency * f[:, None]
+        stiffness = (
+            self.frequency**2 - f[:, None] ** 2 + 2j * self.damping * self.frequency * f[:, None]
+        )
         response = 1 / (4 * np.pi**2 * stiffness)
         inputs = self.gains @ self.gains.T * step
-        moments = np.array([((f**k * response.T) @ response.conj()).real * inputs for k in range(3)])
+        moments = np.array(
+            [((f**k * response.T) @ response.conj()).real * inputs for k in range(3)]
+        )
         scale = np.diag(moments[0])[:, None] ** -0.5
         values, vectors = np.linalg.eigh(scale * moments[0] * scale.T)
         kept = values > 1e-9 * values[-1]
@@ -43,18 +51,26 @@ class Resonances:
         overlaps = np.asarray(spectra).T @ spectra * step
         root = np.sqrt(np.diag(overlaps))
         chain = np.r_[0, np.cumsum(np.log(np.diag(overlaps, 1) / root[1:] / root[:-1]))]
-        return moments, moments[0] @ mix, np.outer(root, root) * np.exp(-np.abs(chain - chain[:, None]))
+        return (
+            moments,
+            moments[0] @ mix,
+            np.outer(root, root) * np.exp(-np.abs(chain - chain[:, None])),
+        )
 
 
 def draw(random: np.random.Generator) -> Resonances:
     def spread(low: float, high: float, count: int = 1) -> Array:
-        return np.exp(random.uniform(np.log(low), np.log(high), count))
+        return np.asarray(np.exp(random.uniform(np.log(low), np.log(high), count)))
 
     count = random.choice([1, 2, 2, 3, 3, 4, 5, 7, 10])
     frequency = 100 * np.sort(spread(1, 1 + spread(0.1, 12)[0], count))
-    damping = spread(0.0025, 0.1) * (spread(0.7, 1.4, count) if random.random() < 0.3 else np.ones(count))
+    damping = spread(0.0025, 0.1) * (
+        spread(0.7, 1.4, count) if random.random() < 0.3 else np.ones(count)
+    )
     gains = random.standard_normal((count, 3)) * (np.arange(3) < random.choice([1, 1, 2, 3]))
-    top = frequency[-1] * (random.uniform(1.1, 1.8) if random.random() < 0.85 else random.uniform(0.5, 0.9))
+    top = frequency[-1] * (
+        random.uniform(1.1, 1.8) if random.random() < 0.85 else random.uniform(0.5, 0.9)
+    )
     band = (min(frequency[0], top) * random.uniform(0.02, 0.6), top)
     cycles = spread(40, 3000)[0] if random.random() < 0.8 else spread(3000, 200_000)[0]
     return Resonances(frequency, damping, gains, band, cycles / min(top, np.median(frequency)))
@@ -65,7 +81,10 @@ def weights(random: np.random.Generator, count: int) -> Array:
     mixtures = []
     for _ in range(MIXTURES):
         rank = random.integers(1, 7)
-        shapes = random.standard_normal((count, rank)) @ np.linalg.qr(random.standard_normal((6, 6)))[0][:rank]
+        shapes = (
+            random.standard_normal((count, rank))
+            @ np.linalg.qr(random.standard_normal((6, 6)))[0][:rank]
+        )
         shapes /= np.linalg.norm(shapes @ PROBES[:5].T, axis=1, keepdims=True)
         mixtures.append(shapes * np.exp(random.uniform(0, 2) * random.standard_normal((count, 1))))
     return np.array(mixtures)

@@ -6,15 +6,19 @@
 #include <math.h>
 #include <string.h>
 
-static void compare_field(vm_context *ctx, const vm_fields *fields, const vm_field *spectral, const vm_field *time, json_t *entry) {
+static void compare_field(vm_context *ctx, const vm_fields *fields, const vm_field *spectral,
+                          const vm_field *time, json_t *entry) {
     int64_t peak[2] = {-1, -1};
     int64_t count = 0;
     double sum = 0;
     double largest = 0;
     for (int64_t row = 0; row < fields->rows; row++) {
         double values[2] = {vm_field_value(spectral, row), vm_field_value(time, row)};
-        if (isnan(values[1])) continue;
-        for (int i = 0; i < 2; i++) if (peak[i] < 0 || values[i] > vm_field_value(i ? time : spectral, peak[i])) peak[i] = row;
+        if (isnan(values[1]))
+            continue;
+        for (int i = 0; i < 2; i++)
+            if (peak[i] < 0 || values[i] > vm_field_value(i ? time : spectral, peak[i]))
+                peak[i] = row;
         sum += fabs(values[0] - values[1]);
         largest = fmax(largest, fabs(values[0] - values[1]));
         count++;
@@ -25,7 +29,10 @@ static void compare_field(vm_context *ctx, const vm_fields *fields, const vm_fie
     vm_put_number(ctx, entry, "time_peak_se", vm_field_value(time + 1, peak[1]));
     vm_put_integer(ctx, entry, "time_peak_id", vm_row_id(fields, peak[1]));
     /* Mirror images, such as a plate's two faces, share the spectral peak. */
-    vm_put_json(ctx, entry, "same_point", json_boolean(fabs(vm_field_value(spectral, peak[1]) - vm_field_value(spectral, peak[0])) <= 1e-5 * fabs(vm_field_value(spectral, peak[0]))));
+    vm_put_json(
+        ctx, entry, "same_point",
+        json_boolean(fabs(vm_field_value(spectral, peak[1]) - vm_field_value(spectral, peak[0])) <=
+                     1e-5 * fabs(vm_field_value(spectral, peak[0]))));
     vm_put_number(ctx, entry, "mean_difference", sum / (double)count);
     vm_put_number(ctx, entry, "largest_difference", largest);
 
@@ -35,7 +42,8 @@ static void compare_field(vm_context *ctx, const vm_fields *fields, const vm_fie
     sum = 0;
     count = 0;
     for (int64_t row = 0; row < fields->rows; row++) {
-        if (!(vm_field_value(time, row) > 0.1 * fabs(vm_field_value(time, peak[1])))) continue;
+        if (!(vm_field_value(time, row) > 0.1 * fabs(vm_field_value(time, peak[1]))))
+            continue;
         double error = vm_field_value(spectral, row) / vm_field_value(time, row) - 1;
         low = fmin(low, error);
         high = fmax(high, error);
@@ -59,7 +67,8 @@ static void add_density(vm_context *ctx, const double *samples, int64_t count, j
     vm_push_json(ctx, edges, vm_json_number(samples[0]));
     for (int bin = 1; bin <= bins; bin++) {
         int64_t first = next;
-        while (next < count && (bin == bins || samples[next] < samples[0] + bin * width)) next++;
+        while (next < count && (bin == bins || samples[next] < samples[0] + bin * width))
+            next++;
         vm_push_json(ctx, edges, vm_json_number(samples[0] + bin * width));
         vm_push_json(ctx, density, vm_json_number((double)(next - first) / (double)count / width));
     }
@@ -69,19 +78,27 @@ void vm_compare_maps(const vm_validation *v, const vm_fields *fields, json_t *su
     vm_context *ctx = v->ctx;
     json_t *compared = vm_put_json(ctx, summary, "fields", json_object());
     for (const vm_field *time = fields->field; time < fields->field + fields->count; time++) {
-        const vm_field *spectral = strncmp(time->name, "mc_", 3) == 0 && time->kind != VM_SECONDS ? vm_find_field(fields, time->name + 3) : NULL;
-        if (spectral) compare_field(ctx, fields, spectral, time, vm_put_json(ctx, compared, spectral->name, json_object()));
+        const vm_field *spectral = strncmp(time->name, "mc_", 3) == 0 && time->kind != VM_SECONDS
+                                       ? vm_find_field(fields, time->name + 3)
+                                       : NULL;
+        if (spectral)
+            compare_field(ctx, fields, spectral, time,
+                          vm_put_json(ctx, compared, spectral->name, json_object()));
     }
     json_t *densities = vm_put_json(ctx, summary, "densities", json_array());
     for (int i = 0; i < v->density_count; i++) {
         const char *name = vm_criterion_names[v->density_quantity - VM_MC_CRITERION];
         json_t *entry = vm_push_json(ctx, densities, json_object());
         int64_t row = 0;
-        while (vm_row_point(fields, row) != vm_row_point(&v->fields, v->density_row[i])) row++;
+        while (vm_row_point(fields, row) != vm_row_point(&v->fields, v->density_row[i]))
+            row++;
         vm_put_integer(ctx, entry, "id", vm_row_id(fields, row));
         vm_put_text(ctx, entry, "field", name);
         vm_put_number(ctx, entry, "spectral", vm_field_value(vm_find_field(fields, name), row));
-        vm_put_number(ctx, entry, "mean", vm_field_value(&v->fields.field[v->field_of[v->density_quantity]], v->density_row[i]));
-        add_density(ctx, v->density_samples + i * v->spec->monte_carlo.histories, v->spec->monte_carlo.histories, entry);
+        vm_put_number(
+            ctx, entry, "mean",
+            vm_field_value(&v->fields.field[v->field_of[v->density_quantity]], v->density_row[i]));
+        add_density(ctx, v->density_samples + i * v->spec->monte_carlo.histories,
+                    v->spec->monte_carlo.histories, entry);
     }
 }

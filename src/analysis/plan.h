@@ -23,14 +23,20 @@ typedef struct {
 } vm_plan;
 
 /* The task covers the whole model, and lacks only its collect. `probes` asks for VM_OUT_PROBES. */
-bool vm_make_plan(vm_context *ctx, vm_pool *pool, const vm_backend *backend, const vm_spec *const *specs, int count, bool probes, vm_plan *plan);
+bool vm_make_plan(vm_context *ctx, vm_pool *pool, const vm_backend *backend,
+                  const vm_spec *const *specs, int count, bool probes, vm_plan *plan);
 
-static inline int64_t vm_plan_point(const vm_plan *plan, int64_t index) { return plan->points ? plan->points[index] : index; }
+static inline int64_t vm_plan_point(const vm_plan *plan, int64_t index) {
+    return plan->points ? plan->points[index] : index;
+}
 
-static inline const vm_case *vm_plan_case(const vm_plan *plan, int spec, int event, int material) { return &plan->task.work.program.cases[plan->first_case[spec][event] + material]; }
+static inline const vm_case *vm_plan_case(const vm_plan *plan, int spec, int event, int material) {
+    return &plan->task.work.program.cases[plan->first_case[spec][event] + material];
+}
 
 /* The task's stage. */
-bool vm_stage_points(const vm_map_task *task, int64_t first, int count, float *block, int width, float *scratch);
+bool vm_stage_points(const vm_map_task *task, int64_t first, int count, float *block, int width,
+                     float *scratch);
 
 /* ---- From a chunk's rows to a job's fields ---- */
 
@@ -40,7 +46,7 @@ typedef enum {
     VM_ANY_FAILS,  /* 1 - the product of the events' survivals */
     VM_MINER_LIFE, /* of the events' damages summed */
     VM_MINER_SUM,
-    VM_AT_WORST    /* from the case in which `leader` is largest */
+    VM_AT_WORST /* from the case in which `leader` is largest */
 } vm_merge_rule;
 
 typedef struct {
@@ -55,7 +61,9 @@ enum { VM_MAX_JOB_COLUMNS = 32 };
 /* The fields that a job asks for, and their number. */
 int vm_columns_of(const vm_spec *spec, vm_column *columns);
 
-static inline bool vm_is_wide(const vm_column *column) { return column->rule == VM_MINER_LIFE || column->rule == VM_MINER_SUM; }
+static inline bool vm_is_wide(const vm_column *column) {
+    return column->rule == VM_MINER_LIFE || column->rule == VM_MINER_SUM;
+}
 
 typedef struct {
     int64_t first;
@@ -65,7 +73,8 @@ typedef struct {
 } vm_chunk;
 
 /* A column's values in a chunk; NaN at points that have no fatigue data. */
-void vm_merge(const vm_plan *plan, int spec, const vm_column *column, const vm_chunk *chunk, double *values);
+void vm_merge(const vm_plan *plan, int spec, const vm_column *column, const vm_chunk *chunk,
+              double *values);
 
 /* Refuses a chunk in which a job met NaN or overflow, and names the point. */
 bool vm_check_chunk(vm_context *ctx, const vm_plan *plan, int spec, const vm_chunk *chunk);

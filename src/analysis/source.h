@@ -14,7 +14,8 @@ typedef struct {
 /* A model of shapes has one source for all its points. A tabulated one has a source for each
  * `point`, whose coordinates are the six stresses. `copies` independent signals can be read from
  * one period. Refuses a history that cannot fit in memory. */
-bool vm_make_source(vm_context *ctx, vm_pool *pool, vm_backend *backend, const vm_spec *spec, int event, int64_t point, int copies, vm_source *source);
+bool vm_make_source(vm_context *ctx, vm_pool *pool, vm_backend *backend, const vm_spec *spec,
+                    int event, int64_t point, int copies, vm_source *source);
 
 /* The stress that a unit of a source's coordinate causes at a point, in the standard order. */
 void vm_source_shape(const vm_model *model, int64_t point, int coordinate, double *stress);

@@ -18,10 +18,15 @@ static void start(void) {
 
 bool vm_enter(vm_call *call, const vibmap_job *job) {
     pthread_once(&once, start);
-    *call = (vm_call){.ctx = {.owner = pthread_self(), .threads = omp_get_max_threads(), .ranks = 1, .warnings = json_array()}, .outer = uselocale(plain)};
+    *call = (vm_call){.ctx = {.owner = pthread_self(),
+                              .threads = omp_get_max_threads(),
+                              .ranks = 1,
+                              .warnings = json_array()},
+                      .outer = uselocale(plain)};
     vm_context *ctx = &call->ctx;
     if (job) {
-        if (job->options.threads) ctx->threads = job->options.threads;
+        if (job->options.threads)
+            ctx->threads = job->options.threads;
         ctx->progress = job->progress;
         ctx->progress_user = job->progress_user;
         ctx->rank = job->rank;
@@ -35,7 +40,8 @@ bool vm_enter(vm_call *call, const vibmap_job *job) {
 vibmap_status vm_leave(vm_call *call) {
     vm_pool_release(&call->pool);
     uselocale(call->outer);
-    if (!vm_ok(&call->ctx)) memcpy(last_error, call->ctx.message, sizeof last_error);
+    if (!vm_ok(&call->ctx))
+        memcpy(last_error, call->ctx.message, sizeof last_error);
     return (vibmap_status)atomic_load(&call->ctx.status);
 }
 
@@ -44,8 +50,14 @@ bool vm_hand_over(vm_call *call, const char *text, char **copy) {
     return *copy || VM_NO_MEMORY(&call->ctx);
 }
 
-const char *vibmap_version(void) { return VIBMAP_VERSION; }
+const char *vibmap_version(void) {
+    return VIBMAP_VERSION;
+}
 
-const char *vibmap_last_error(void) { return last_error; }
+const char *vibmap_last_error(void) {
+    return last_error;
+}
 
-void vibmap_free(char *text) { free(text); }
+void vibmap_free(char *text) {
+    free(text);
+}

@@ -32,7 +32,9 @@ bool vm_enter(vm_call *call, const vibmap_job *job);
 vibmap_status vm_leave(vm_call *call);
 
 /* Refuses a NULL argument. */
-#define VM_GIVEN(call, argument) ((argument) || VM_REFUSE(&(call)->ctx, "%s: the argument %s is NULL; pass one", __func__, #argument))
+#define VM_GIVEN(call, argument)                                                                   \
+    ((argument) ||                                                                                 \
+     VM_REFUSE(&(call)->ctx, "%s: the argument %s is NULL; pass one", __func__, #argument))
 
 /* A copy for the caller to release with vibmap_free. */
 bool vm_hand_over(vm_call *call, const char *text, char **copy);

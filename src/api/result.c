@@ -9,34 +9,48 @@
 
 typedef enum { RUN, VALIDATE, SWEEP } analysis;
 
-static bool analyse(vm_call *call, const vibmap_job *job, analysis kind, const char *folder, vibmap_result *result) {
+static bool analyse(vm_call *call, const vibmap_job *job, analysis kind, const char *folder,
+                    vibmap_result *result) {
     vm_context *ctx = &call->ctx;
     vm_backend backend;
     VM_TRY(vm_open_backend(ctx, &call->pool, &job->options, &backend));
-    if (kind == SWEEP) VM_TRY(vm_sweep(ctx, &job->document, &backend, folder, job->restart, result));
-    else VM_TRY((kind == RUN ? vm_run : vm_validate)(ctx, &job->document, &backend, result));
+    if (kind == SWEEP)
+        VM_TRY(vm_sweep(ctx, &job->document, &backend, folder, job->restart, result));
+    else
+        VM_TRY((kind == RUN ? vm_run : vm_validate)(ctx, &job->document, &backend, result));
     result->progress = job->progress;
     result->progress_user = job->progress_user;
     return vm_finish_result(ctx, result);
 }
 
-static vibmap_status make_result(const vibmap_job *job, analysis kind, const char *folder, vibmap_result **result) {
+static vibmap_status make_result(const vibmap_job *job, analysis kind, const char *folder,
+                                 vibmap_result **result) {
     vm_call call;
-    if (result) *result = NULL;
+    if (result)
+        *result = NULL;
     if (vm_enter(&call, job) && VM_GIVEN(&call, job) && VM_GIVEN(&call, result)) {
         vibmap_result *made = calloc(1, sizeof *made);
-        if ((made || VM_NO_MEMORY(&call.ctx)) && analyse(&call, job, kind, folder, made)) *result = made;
-        else vibmap_result_destroy(made);
+        if ((made || VM_NO_MEMORY(&call.ctx)) && analyse(&call, job, kind, folder, made))
+            *result = made;
+        else
+            vibmap_result_destroy(made);
     }
     return vm_leave(&call);
 }
 
-vibmap_status vibmap_run(const vibmap_job *job, vibmap_result **result) { return make_result(job, RUN, NULL, result); }
-vibmap_status vibmap_validate(const vibmap_job *job, vibmap_result **result) { return make_result(job, VALIDATE, NULL, result); }
-vibmap_status vibmap_sweep(const vibmap_job *job, const char *folder, vibmap_result **result) { return make_result(job, SWEEP, folder, result); }
+vibmap_status vibmap_run(const vibmap_job *job, vibmap_result **result) {
+    return make_result(job, RUN, NULL, result);
+}
+vibmap_status vibmap_validate(const vibmap_job *job, vibmap_result **result) {
+    return make_result(job, VALIDATE, NULL, result);
+}
+vibmap_status vibmap_sweep(const vibmap_job *job, const char *folder, vibmap_result **result) {
+    return make_result(job, SWEEP, folder, result);
+}
 
 void vibmap_result_destroy(vibmap_result *result) {
-    if (result) vm_pool_release(&result->pool);
+    if (result)
+        vm_pool_release(&result->pool);
     free(result);
 }
 
@@ -51,35 +65,59 @@ vibmap_status vibmap_result_write(const vibmap_result *result, const char *folde
     return vm_leave(&call);
 }
 
-const char *vibmap_result_summary(const vibmap_result *result) { return result->summary_text; }
-const char *vibmap_result_text(const vibmap_result *result) { return result->text; }
+const char *vibmap_result_summary(const vibmap_result *result) {
+    return result->summary_text;
+}
+const char *vibmap_result_text(const vibmap_result *result) {
+    return result->text;
+}
 
-int vibmap_result_warning_count(const vibmap_result *result) { return (int)json_array_size(json_object_get(result->summary, "warnings")); }
-const char *vibmap_result_warning(const vibmap_result *result, int index) { return json_string_value(json_array_get(json_object_get(result->summary, "warnings"), (size_t)index)); }
+int vibmap_result_warning_count(const vibmap_result *result) {
+    return (int)json_array_size(json_object_get(result->summary, "warnings"));
+}
+const char *vibmap_result_warning(const vibmap_result *result, int index) {
+    return json_string_value(
+        json_array_get(json_object_get(result->summary, "warnings"), (size_t)index));
+}
 
-int64_t vibmap_result_failed_cases(const vibmap_result *result) { return json_integer_value(json_object_get(json_object_get(result->summary, "sweep"), "failed")); }
+int64_t vibmap_result_failed_cases(const vibmap_result *result) {
+    return json_integer_value(json_object_get(json_object_get(result->summary, "sweep"), "failed"));
+}
 
 static bool copy_cases(vm_call *call, const vibmap_result *result, char **text) {
     vm_text_stream stream;
     const char *made = NULL;
     VM_TRY(vm_open_text(&call->ctx, &stream));
-    for (const vm_attachment *a = result->attachments; a < result->attachments + result->attachment_count; a++) if (strcmp(a->name, "cases.csv") == 0) a->write(&call->ctx, a->content, stream.file);
+    for (const vm_attachment *a = result->attachments;
+         a < result->attachments + result->attachment_count; a++)
+        if (strcmp(a->name, "cases.csv") == 0)
+            a->write(&call->ctx, a->content, stream.file);
     return vm_close_text(&call->ctx, &call->pool, &stream, &made) && vm_hand_over(call, made, text);
 }
 
 vibmap_status vibmap_result_cases(const vibmap_result *result, char **text) {
     vm_call call;
-    if (vm_enter(&call, NULL) && VM_GIVEN(&call, result) && VM_GIVEN(&call, text)) copy_cases(&call, result, text);
+    if (vm_enter(&call, NULL) && VM_GIVEN(&call, result) && VM_GIVEN(&call, text))
+        copy_cases(&call, result, text);
     return vm_leave(&call);
 }
 
-int64_t vibmap_result_points(const vibmap_result *result) { return result->fields.rows; }
+int64_t vibmap_result_points(const vibmap_result *result) {
+    return result->fields.rows;
+}
 
-void vibmap_result_ids(const vibmap_result *result, int64_t *ids) { for (int64_t row = 0; row < result->fields.rows; row++) ids[row] = vm_row_id(&result->fields, row); }
+void vibmap_result_ids(const vibmap_result *result, int64_t *ids) {
+    for (int64_t row = 0; row < result->fields.rows; row++)
+        ids[row] = vm_row_id(&result->fields, row);
+}
 
-int vibmap_result_field_count(const vibmap_result *result) { return result->fields.count; }
+int vibmap_result_field_count(const vibmap_result *result) {
+    return result->fields.count;
+}
 
-const char *vibmap_result_field_name(const vibmap_result *result, int index) { return index >= 0 && index < result->fields.count ? result->fields.field[index].name : NULL; }
+const char *vibmap_result_field_name(const vibmap_result *result, int index) {
+    return index >= 0 && index < result->fields.count ? result->fields.field[index].name : NULL;
+}
 
 int vibmap_result_field_components(const vibmap_result *result, const char *name) {
     const vm_field *field = vm_find_field(&result->fields, name);
@@ -88,10 +126,14 @@ int vibmap_result_field_components(const vibmap_result *result, const char *name
 
 vibmap_status vibmap_result_field(const vibmap_result *result, const char *name, double *values) {
     vm_call call;
-    if (vm_enter(&call, NULL) && VM_GIVEN(&call, result) && VM_GIVEN(&call, name) && VM_GIVEN(&call, values)) {
+    if (vm_enter(&call, NULL) && VM_GIVEN(&call, result) && VM_GIVEN(&call, name) &&
+        VM_GIVEN(&call, values)) {
         const vm_field *field = vm_find_field(&result->fields, name);
-        if (!field) vm_set_error(&call.ctx, VIBMAP_ERROR_INPUT, "the result has no field '%s'; ask for it in the job", name);
-        for (int64_t i = 0; field && i < result->fields.rows * vm_field_components(field); i++) values[i] = vm_field_value(field, i);
+        if (!field)
+            vm_set_error(&call.ctx, VIBMAP_ERROR_INPUT,
+                         "the result has no field '%s'; ask for it in the job", name);
+        for (int64_t i = 0; field && i < result->fields.rows * vm_field_components(field); i++)
+            values[i] = vm_field_value(field, i);
     }
     return vm_leave(&call);
 }
@@ -99,20 +141,26 @@ vibmap_status vibmap_result_field(const vibmap_result *result, const char *name,
 vibmap_status vibmap_info(const char *path, char **text) {
     vm_call call;
     const char *made = NULL;
-    if (vm_enter(&call, NULL) && VM_GIVEN(&call, path) && VM_GIVEN(&call, text) && vm_describe_file(&call.ctx, &call.pool, path, &made)) vm_hand_over(&call, made, text);
+    if (vm_enter(&call, NULL) && VM_GIVEN(&call, path) && VM_GIVEN(&call, text) &&
+        vm_describe_file(&call.ctx, &call.pool, path, &made))
+        vm_hand_over(&call, made, text);
     return vm_leave(&call);
 }
 
 vibmap_status vibmap_starter_job(const char *path, const char *folder, char **text) {
     vm_call call;
     const char *made = NULL;
-    if (vm_enter(&call, NULL) && VM_GIVEN(&call, path) && VM_GIVEN(&call, text) && vm_starter_job(&call.ctx, &call.pool, path, folder ? folder : ".", &made)) vm_hand_over(&call, made, text);
+    if (vm_enter(&call, NULL) && VM_GIVEN(&call, path) && VM_GIVEN(&call, text) &&
+        vm_starter_job(&call.ctx, &call.pool, path, folder ? folder : ".", &made))
+        vm_hand_over(&call, made, text);
     return vm_leave(&call);
 }
 
 vibmap_status vibmap_devices(char **text) {
     vm_call call;
     const char *made = NULL;
-    if (vm_enter(&call, NULL) && VM_GIVEN(&call, text) && vm_describe_backends(&call.ctx, &call.pool, &made)) vm_hand_over(&call, made, text);
+    if (vm_enter(&call, NULL) && VM_GIVEN(&call, text) &&
+        vm_describe_backends(&call.ctx, &call.pool, &made))
+        vm_hand_over(&call, made, text);
     return vm_leave(&call);
 }

@@ -8,7 +8,10 @@
 #include "simulation.h"
 
 /* A Latin hypercube in the program's table of samples. */
-typedef struct { uint64_t seed; int32_t first, count; } vm_hypercube_spec;
+typedef struct {
+    uint64_t seed;
+    int32_t first, count;
+} vm_hypercube_spec;
 
 typedef struct {
     vm_program program; /* without its samples, which the back end draws */
@@ -18,7 +21,7 @@ typedef struct {
     int64_t factor_count;
     int32_t values, rows; /* of a point's input and output */
     int64_t first, count; /* points */
-    uint64_t identity;    /* unless 0, work with the same one has the same input, which may be kept */
+    uint64_t identity; /* unless 0, work with the same one has the same input, which may be kept */
 } vm_map_work;
 
 typedef struct {
@@ -32,11 +35,16 @@ typedef struct {
     float *record;        /* NULL, or histories x coordinates x segments x used samples */
 } vm_simulation_work;
 
-static inline int64_t vm_weight_count(const vm_simulation_work *work) { return (int64_t)(work->channels.peaks + work->channels.counted) * work->signal.coordinates; }
+static inline int64_t vm_weight_count(const vm_simulation_work *work) {
+    return (int64_t)(work->channels.peaks + work->channels.counted) * work->signal.coordinates;
+}
 
 /* Where a segment of one coordinate goes in the record. */
-static inline float *vm_record_at(const vm_simulation_work *work, int64_t history, int64_t coordinate, int64_t segment) {
-    return work->record + ((history * work->signal.coordinates + coordinate) * work->signal.segments + segment) * work->signal.used;
+static inline float *vm_record_at(const vm_simulation_work *work, int64_t history,
+                                  int64_t coordinate, int64_t segment) {
+    return work->record +
+           ((history * work->signal.coordinates + coordinate) * work->signal.segments + segment) *
+               work->signal.used;
 }
 
 #endif

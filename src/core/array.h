@@ -31,18 +31,25 @@ void vm_array_insert_axis(vm_array *array, int axis);
 /* The real number, or real part, at a byte offset; add `bytes` for the imaginary part. */
 double vm_array_value(const vm_array *array, int64_t offset);
 
-static inline int64_t vm_array_parts(const vm_array *array) { return array->kind == 'c' ? 2 : 1; }
+static inline int64_t vm_array_parts(const vm_array *array) {
+    return array->kind == 'c' ? 2 : 1;
+}
 
-/* True if the axes from `axis` on are dense, aligned, in C order and in this machine's byte order. */
+/* True if the axes from `axis` on are dense, aligned, in C order and in this machine's byte order.
+ */
 bool vm_array_is_plain(const vm_array *array, int axis);
 
 /* The same by index, for an array of one or two axes. */
-static inline double vm_array_at(const vm_array *array, int64_t row, int64_t column) { return vm_array_value(array, row * array->stride[0] + column * array->stride[1]); }
+static inline double vm_array_at(const vm_array *array, int64_t row, int64_t column) {
+    return vm_array_value(array, row * array->stride[0] + column * array->stride[1]);
+}
 
 /* Copies all of a small real array, in C order. Refuses NaN and infinity. */
 bool vm_array_to_doubles(vm_context *ctx, vm_pool *pool, const vm_array *array, double **values);
 
-typedef struct { char text[128]; } vm_shape_text;
+typedef struct {
+    char text[128];
+} vm_shape_text;
 
 /* The shape as NumPy prints it. */
 vm_shape_text vm_array_shape(const vm_array *array);

@@ -32,28 +32,40 @@ void vm_set_error(vm_context *ctx, vibmap_status status, const char *format, ...
 
 #define VM_FAIL(ctx, status, ...) (vm_set_error(ctx, status, __VA_ARGS__), false)
 #define VM_REFUSE(ctx, ...) VM_FAIL(ctx, VIBMAP_ERROR_INPUT, __VA_ARGS__)
-#define VM_NO_MEMORY(ctx) VM_FAIL(ctx, VIBMAP_ERROR_MEMORY, "out of memory; close other programs or use a smaller model")
-#define VM_TRY(call) do { if (!(call)) return false; } while (0)
+#define VM_NO_MEMORY(ctx)                                                                          \
+    VM_FAIL(ctx, VIBMAP_ERROR_MEMORY, "out of memory; close other programs or use a smaller model")
+#define VM_TRY(call)                                                                               \
+    do {                                                                                           \
+        if (!(call))                                                                               \
+            return false;                                                                          \
+    } while (0)
 
 #define VM_COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 #define VM_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define VM_MAX(a, b) ((a) > (b) ? (a) : (b))
 
-static inline int64_t vm_ceil_div(int64_t a, int64_t b) { return (a + b - 1) / b; }
+static inline int64_t vm_ceil_div(int64_t a, int64_t b) {
+    return (a + b - 1) / b;
+}
 
-static inline bool vm_ok(const vm_context *ctx) { return atomic_load_explicit(&ctx->status, memory_order_relaxed) == VIBMAP_OK; }
+static inline bool vm_ok(const vm_context *ctx) {
+    return atomic_load_explicit(&ctx->status, memory_order_relaxed) == VIBMAP_OK;
+}
 
 /* Adds a warning, once however often it is given. */
 void vm_warn(vm_context *ctx, const char *format, ...) VM_PRINTF(2, 3);
 
-/* Reports progress when called on the job's own thread. False once the job has failed or stopped. */
+/* Reports progress when called on the job's own thread. False once the job has failed or stopped.
+ */
 bool vm_progress(vm_context *ctx, const char *stage, double fraction);
 
 /* Gives every process the bytes of process `root`. */
 bool vm_broadcast(vm_context *ctx, void *data, int64_t bytes, int root);
 
 /* Where the share of process `rank` starts, when they divide `count` items. */
-static inline int64_t vm_share(const vm_context *ctx, int64_t count, int rank) { return count * rank / ctx->ranks; }
+static inline int64_t vm_share(const vm_context *ctx, int64_t count, int rank) {
+    return count * rank / ctx->ranks;
+}
 
 /* Seconds on a monotonic clock. */
 double vm_now(void);

@@ -7,7 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-bool vm_file_exists(const char *path) { return access(path, F_OK) == 0; }
+bool vm_file_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
 
 static void unmap(void *item) {
     const vm_span *mapping = item;
@@ -18,15 +20,23 @@ bool vm_map_file(vm_context *ctx, vm_pool *pool, const char *path, vm_span *byte
     vm_span *mapping = NULL;
     VM_NEW(ctx, pool, mapping, 1);
     int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (descriptor < 0) return VM_REFUSE(ctx, "%s: cannot be opened (%m); check the path and its permissions", path);
+    if (descriptor < 0)
+        return VM_REFUSE(ctx, "%s: cannot be opened (%m); check the path and its permissions",
+                         path);
     struct stat status;
     if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0) {
         bool empty = S_ISREG(status.st_mode);
         close(descriptor);
-        return VM_REFUSE(ctx, empty ? "%s: the file is empty; write or copy it again" : "%s: this is not a regular file; name a file", path);
+        return VM_REFUSE(ctx,
+                         empty ? "%s: the file is empty; write or copy it again"
+                               : "%s: this is not a regular file; name a file",
+                         path);
     }
     void *start = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_SHARED, descriptor, 0);
-    if (start == MAP_FAILED) vm_set_error(ctx, VIBMAP_ERROR_MEMORY, "%s: cannot be mapped into memory (%m); raise the limit on address space", path);
+    if (start == MAP_FAILED)
+        vm_set_error(ctx, VIBMAP_ERROR_MEMORY,
+                     "%s: cannot be mapped into memory (%m); raise the limit on address space",
+                     path);
     close(descriptor);
     VM_TRY(start != MAP_FAILED);
     *mapping = *bytes = (vm_span){start, status.st_size};
@@ -34,12 +44,17 @@ bool vm_map_file(vm_context *ctx, vm_pool *pool, const char *path, vm_span *byte
 }
 
 void vm_prefault(const vm_context *ctx, const void *start, int64_t bytes) {
-    enum { PIECE = 32 << 20, POPULATE_READ = 22 /* MADV_POPULATE_READ; kernels before 5.14 refuse it, harmlessly */ };
+    enum {
+        PIECE = 32 << 20,
+        POPULATE_READ = 22 /* MADV_POPULATE_READ; kernels before 5.14 refuse it, harmlessly */
+    };
     long page = sysconf(_SC_PAGESIZE);
-    if (bytes < PIECE || bytes / page > sysconf(_SC_PHYS_PAGES) / 2) return;
+    if (bytes < PIECE || bytes / page > sysconf(_SC_PHYS_PAGES) / 2)
+        return;
     char *first = (char *)start - (uintptr_t)start % (uintptr_t)page;
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->threads)
-    for (int64_t at = 0; at < bytes; at += PIECE) madvise(first + at, (size_t)VM_MIN(PIECE, bytes - at), POPULATE_READ);
+    for (int64_t at = 0; at < bytes; at += PIECE)
+        madvise(first + at, (size_t)VM_MIN(PIECE, bytes - at), POPULATE_READ);
 }
 
 bool vm_read_text(vm_context *ctx, vm_pool *pool, const char *path, int64_t limit, vm_span *text) {
@@ -47,7 +62,10 @@ bool vm_read_text(vm_context *ctx, vm_pool *pool, const char *path, int64_t limi
     vm_span bytes;
     VM_TRY(vm_map_file(ctx, &scratch, path, &bytes));
     if (bytes.length > limit)
-        return VM_REFUSE(ctx, "%s: larger than the limit of %lld MB for this kind of file; check that it is the right one", path, (long long)limit >> 20);
+        return VM_REFUSE(ctx,
+                         "%s: larger than the limit of %lld MB for this kind of file; check that "
+                         "it is the right one",
+                         path, (long long)limit >> 20);
     return vm_decode_text(ctx, pool, path, bytes, text);
 }
 
@@ -56,7 +74,9 @@ const char *vm_join_path(vm_context *ctx, vm_pool *pool, const char *folder, con
     char *joined = vm_format(ctx, pool, "%s%s%s", alone ? "" : folder, alone ? "" : "/", path);
     /* A path typed on Windows. */
     if (joined && strchr(path, '\\') && !vm_file_exists(joined))
-        for (char *c = joined + strlen(joined) - strlen(path); *c; c++) if (*c == '\\') *c = '/';
+        for (char *c = joined + strlen(joined) - strlen(path); *c; c++)
+            if (*c == '\\')
+                *c = '/';
     return joined;
 }
 
@@ -70,13 +90,16 @@ const char *vm_sibling(vm_context *ctx, vm_pool *pool, const char *path, const c
     int stem = dot && !strchr(dot, '/') ? (int)(dot - path) : (int)strlen(path);
     char *lower = vm_format(ctx, pool, "%.*s%s", stem, path, extension);
     char *upper = lower ? vm_format(ctx, pool, "%s", lower) : NULL;
-    if (!upper) return NULL;
-    for (char *c = upper + stem; *c; c++) *c = (char)toupper((unsigned char)*c);
+    if (!upper)
+        return NULL;
+    for (char *c = upper + stem; *c; c++)
+        *c = (char)toupper((unsigned char)*c);
     return !vm_file_exists(lower) && vm_file_exists(upper) ? upper : lower;
 }
 
 long long vm_line_number(vm_span file, const char *position) {
     long long number = 1;
-    for (const char *c = file.start; c < position; c++) number += *c == '\n';
+    for (const char *c = file.start; c < position; c++)
+        number += *c == '\n';
     return number;
 }

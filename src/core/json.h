@@ -20,9 +20,15 @@ json_t *vm_json_rounded(double value);
 /* Text that need not be UTF-8. */
 json_t *vm_json_text(const char *text);
 
-static inline void vm_put_number(vm_context *ctx, json_t *object, const char *key, double value) { vm_put_json(ctx, object, key, vm_json_number(value)); }
-static inline void vm_put_integer(vm_context *ctx, json_t *object, const char *key, int64_t value) { vm_put_json(ctx, object, key, json_integer(value)); }
-static inline void vm_put_text(vm_context *ctx, json_t *object, const char *key, const char *text) { vm_put_json(ctx, object, key, vm_json_text(text)); }
+static inline void vm_put_number(vm_context *ctx, json_t *object, const char *key, double value) {
+    vm_put_json(ctx, object, key, vm_json_number(value));
+}
+static inline void vm_put_integer(vm_context *ctx, json_t *object, const char *key, int64_t value) {
+    vm_put_json(ctx, object, key, json_integer(value));
+}
+static inline void vm_put_text(vm_context *ctx, json_t *object, const char *key, const char *text) {
+    vm_put_json(ctx, object, key, vm_json_text(text));
+}
 
 /* Infinity for null; "" for anything but a string. */
 double vm_number_in(const json_t *object, const char *key);

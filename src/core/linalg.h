@@ -18,10 +18,13 @@ bool vm_lapack_ok(vm_context *ctx, const char *routine, int info);
  * is unique. Negative eigenvalues count as zero; `deficit` gets the lowest over the largest. */
 bool vm_hermitian_root(vm_context *ctx, int n, double complex *matrix, double *deficit);
 
-/* The same root from the eigenvalues and the eigenvectors, which it replaces. `work` holds n x n. */
-void vm_root_of_eigenvectors(int n, const double *values, double complex *matrix, double complex *work);
+/* The same root from the eigenvalues and the eigenvectors, which it replaces. `work` holds n x n.
+ */
+void vm_root_of_eigenvectors(int n, const double *values, double complex *matrix,
+                             double complex *work);
 
-/* Replaces the lower triangle of a positive semidefinite matrix by L, with L L' within rounding of it. */
+/* Replaces the lower triangle of a positive semidefinite matrix by L, with L L' within rounding of
+ * it. */
 bool vm_semidefinite_factor(vm_context *ctx, int n, double *matrix);
 
 #endif

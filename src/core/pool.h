@@ -22,8 +22,12 @@ void vm_release_nested(void *pool);
 void *vm_alloc(vm_context *ctx, vm_pool *pool, int64_t count, size_t size);
 
 /* Points `pointer` at `count` new items, or returns false from the calling function. */
-#define VM_NEW(ctx, pool, pointer, count) \
-    do { (pointer) = vm_alloc(ctx, pool, count, sizeof *(pointer)); if (!(pointer)) return false; } while (0)
+#define VM_NEW(ctx, pool, pointer, count)                                                          \
+    do {                                                                                           \
+        (pointer) = vm_alloc(ctx, pool, count, sizeof *(pointer));                                 \
+        if (!(pointer))                                                                            \
+            return false;                                                                          \
+    } while (0)
 
 /* Hands `item` to the pool. On failure, a NULL item included, it is released at once. */
 bool vm_own(vm_context *ctx, vm_pool *pool, void *item, void (*release)(void *));
@@ -33,14 +37,22 @@ bool vm_own_json(vm_context *ctx, vm_pool *pool, json_t *json);
 void *vm_grow(vm_context *ctx, vm_pool *pool, void *items, int64_t count, size_t size);
 
 /* Makes room for pointer[count] in an array that has grown one item at a time from empty. */
-#define VM_GROW(ctx, pool, pointer, count) \
-    do { (pointer) = vm_grow(ctx, pool, pointer, count, sizeof *(pointer)); if (!(pointer)) return false; } while (0)
+#define VM_GROW(ctx, pool, pointer, count)                                                         \
+    do {                                                                                           \
+        (pointer) = vm_grow(ctx, pool, pointer, count, sizeof *(pointer));                         \
+        if (!(pointer))                                                                            \
+            return false;                                                                          \
+    } while (0)
 
 /* A formatted string, or NULL after recording the failure. */
 char *vm_format(vm_context *ctx, vm_pool *pool, const char *format, ...) VM_PRINTF(3, 4);
 
 /* Text printed to a stream. vm_close_text gives it to the pool, or records the failure. */
-typedef struct { FILE *file; char *text; size_t size; } vm_text_stream;
+typedef struct {
+    FILE *file;
+    char *text;
+    size_t size;
+} vm_text_stream;
 bool vm_open_text(vm_context *ctx, vm_text_stream *stream);
 bool vm_close_text(vm_context *ctx, vm_pool *pool, vm_text_stream *stream, const char **text);
 

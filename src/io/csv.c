@@ -23,8 +23,10 @@ bool vm_write_csv(vm_context *ctx, const void *content, FILE *file) {
     int64_t columns = 1;
     fputs("id", file);
     for (const vm_field *field = fields->field; field < fields->field + fields->count; field++) {
-        if (field->kind == VM_DIRECTION) fprintf(file, ",%s_x,%s_y,%s_z", field->name, field->name, field->name);
-        else fprintf(file, ",%s", field->name);
+        if (field->kind == VM_DIRECTION)
+            fprintf(file, ",%s_x,%s_y,%s_z", field->name, field->name, field->name);
+        else
+            fprintf(file, ",%s", field->name);
         columns += vm_field_components(field);
     }
     fputc('\n', file);
@@ -34,13 +36,18 @@ bool vm_write_csv(vm_context *ctx, const void *content, FILE *file) {
 void vm_write_csv_text(FILE *file, const char *text) {
     double number = 0;
     char first = text[strspn(text, " ")];
-    bool formula = first && strchr("=+-@\t\r", first) && !vm_parse_number(vm_span_of(text), '.', false, &number);
+    bool formula = first && strchr("=+-@\t\r", first) &&
+                   !vm_parse_number(vm_span_of(text), '.', false, &number);
     bool quoted = strpbrk(text, ",;\"\n\r\t");
-    if (quoted) fputc('"', file);
-    if (formula) fputc('\'', file);
+    if (quoted)
+        fputc('"', file);
+    if (formula)
+        fputc('\'', file);
     for (; *text; text++) {
-        if (*text == '"') fputc('"', file);
+        if (*text == '"')
+            fputc('"', file);
         fputc(*text, file);
     }
-    if (quoted) fputc('"', file);
+    if (quoted)
+        fputc('"', file);
 }

@@ -33,7 +33,8 @@ typedef struct {
 bool vm_frd_index(vm_context *ctx, vm_pool *pool, const char *path, vm_span file, vm_frd *frd);
 
 /* Reads a block of nodes or results: ids and, unless NULL, `components` values for each. */
-bool vm_frd_read(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids, float *values);
+bool vm_frd_read(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids,
+                 float *values);
 
 /* Gives NULL if the file has no mesh. */
 bool vm_frd_mesh(vm_context *ctx, vm_pool *pool, const vm_frd *frd, vm_mesh **mesh);

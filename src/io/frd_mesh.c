@@ -34,20 +34,24 @@ static void take_binary(vm_span *rest, record *element) {
     int64_t length = 16 + 4 * nodes;
     memcpy(words, rest->start, (size_t)length);
     *element = (record){.id = words[0], .code = words[1], .material = words[3]};
-    for (int i = 0; i < nodes; i++) element->node[i] = words[4 + i];
+    for (int i = 0; i < nodes; i++)
+        element->node[i] = words[4 + i];
     *rest = (vm_span){rest->start + length, rest->length - length};
 }
 
 static bool take_text(vm_span *rest, int width, record *element) {
     vm_span line;
     VM_TRY(vm_next_line(rest, &line) && vm_starts_with(line, " -1"));
-    VM_TRY(vm_parse_integer(vm_columns(line, 4, 3 + width), &element->id) && vm_parse_integer(vm_columns(line, 4 + width, 8 + width), &element->code));
+    VM_TRY(vm_parse_integer(vm_columns(line, 4, 3 + width), &element->id) &&
+           vm_parse_integer(vm_columns(line, 4 + width, 8 + width), &element->code));
     VM_TRY(element->code >= 1 && element->code <= VM_FRD_ELEMENT_CODES);
-    if (!vm_parse_integer(vm_columns(line, 14 + width, 18 + width), &element->material)) element->material = 0;
+    if (!vm_parse_integer(vm_columns(line, 14 + width, 18 + width), &element->material))
+        element->material = 0;
     int per_line = width == 5 ? 15 : 10;
     for (int i = 0, nodes = vm_cell_nodes(vm_frd_elements[element->code].type); i < nodes; i++) {
         int column = 4 + i % per_line * width;
-        if (column == 4) VM_TRY(vm_next_line(rest, &line) && vm_starts_with(line, " -2"));
+        if (column == 4)
+            VM_TRY(vm_next_line(rest, &line) && vm_starts_with(line, " -2"));
         VM_TRY(vm_parse_integer(vm_columns(line, column, column + width - 1), &element->node[i]));
     }
     return true;
@@ -58,7 +62,8 @@ static bool read_nodes(vm_context *ctx, vm_pool *pool, const vm_frd *frd, vm_mes
     int64_t *ids = NULL;
     VM_NEW(ctx, pool, ids, count);
     VM_NEW(ctx, pool, mesh->xyz, 3 * count);
-    return vm_frd_read(ctx, frd, &frd->nodes, ids, mesh->xyz) && vm_ids_init(ctx, pool, frd->path, ids, count, &mesh->nodes);
+    return vm_frd_read(ctx, frd, &frd->nodes, ids, mesh->xyz) &&
+           vm_ids_init(ctx, pool, frd->path, ids, count, &mesh->nodes);
 }
 
 static bool read_elements(vm_context *ctx, vm_pool *pool, const vm_frd *frd, vm_mesh *mesh) {
@@ -69,20 +74,25 @@ static bool read_elements(vm_context *ctx, vm_pool *pool, const vm_frd *frd, vm_
     VM_NEW(ctx, pool, mesh->type, block->count);
     VM_NEW(ctx, pool, mesh->material, block->count);
     VM_NEW(ctx, pool, mesh->start, block->count + 1);
-    VM_NEW(ctx, pool, mesh->connectivity, VM_MIN(block->count * VM_MAX_CELL_NODES, block->data.length));
+    VM_NEW(ctx, pool, mesh->connectivity,
+           VM_MIN(block->count * VM_MAX_CELL_NODES, block->data.length));
     vm_span rest = block->data;
     int64_t first_id = vm_id_at(&mesh->nodes, 0);
     for (int64_t cell = 0; cell < block->count; cell++) {
         record element = {0};
         const char *position = block->format < VM_FRD_FLOAT ? rest.start : block->header;
-        if (block->format >= VM_FRD_FLOAT) take_binary(&rest, &element);
-        else if (!take_text(&rest, width, &element)) return VM_FRD_BAD(ctx, frd, position, "this element is damaged or of an unknown type");
+        if (block->format >= VM_FRD_FLOAT)
+            take_binary(&rest, &element);
+        else if (!take_text(&rest, width, &element))
+            return VM_FRD_BAD(ctx, frd, position, "this element is damaged or of an unknown type");
         const vm_frd_element *kind = &vm_frd_elements[element.code];
         int nodes = vm_cell_nodes(kind->type);
         for (int i = 0; i < nodes; i++) {
             int64_t id = element.node[kind->from[i]];
             int64_t node = vm_ids_find(&mesh->nodes, id, id - first_id);
-            if (node < 0) return VM_FRD_BAD(ctx, frd, position, "an element uses a node that the file does not list");
+            if (node < 0)
+                return VM_FRD_BAD(ctx, frd, position,
+                                  "an element uses a node that the file does not list");
             mesh->connectivity[mesh->start[cell] + i] = (int32_t)node;
         }
         ids[cell] = element.id;
@@ -95,7 +105,8 @@ static bool read_elements(vm_context *ctx, vm_pool *pool, const vm_frd *frd, vm_
 
 bool vm_frd_mesh(vm_context *ctx, vm_pool *pool, const vm_frd *frd, vm_mesh **mesh) {
     *mesh = NULL;
-    if (frd->nodes.count == 0 || frd->elements.count == 0) return true;
+    if (frd->nodes.count == 0 || frd->elements.count == 0)
+        return true;
     VM_NEW(ctx, pool, *mesh, 1);
     return read_nodes(ctx, pool, frd, *mesh) && read_elements(ctx, pool, frd, *mesh);
 }

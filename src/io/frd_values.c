@@ -14,7 +14,10 @@ static double scales[2][EXPONENTS];
 static pthread_once_t scales_once = PTHREAD_ONCE_INIT;
 
 static void fill_scales(void) {
-    for (int e = 0; e < EXPONENTS; e++) { scales[0][e] = vm_power_of_ten(e - 5); scales[1][e] = vm_power_of_ten(-e - 5); }
+    for (int e = 0; e < EXPONENTS; e++) {
+        scales[0][e] = vm_power_of_ten(e - 5);
+        scales[1][e] = vm_power_of_ten(-e - 5);
+    }
 }
 
 /* Reads d.dddddE+dd, with two or three exponent digits. */
@@ -36,7 +39,8 @@ static inline bool read_magnitude(const char *c, int exponent_digits, double *va
         bad |= digit > 9;
         exponent = 10 * exponent + digit;
     }
-    if (bad | ((c[8] != '+') & (c[8] != '-'))) return false;
+    if (bad | ((c[8] != '+') & (c[8] != '-')))
+        return false;
     *value = mantissa * scales[c[8] == '-'][exponent];
     return true;
 }
@@ -70,7 +74,8 @@ static bool read_any(vm_span text, int count, float *values) {
     VM_TRY(text.length == (int64_t)count * FIELD);
     for (int i = 0; i < count; i++) {
         double value = 0;
-        VM_TRY(vm_parse_number(vm_columns(text, i * FIELD + 1, (i + 1) * FIELD), '.', true, &value));
+        VM_TRY(
+            vm_parse_number(vm_columns(text, i * FIELD + 1, (i + 1) * FIELD), '.', true, &value));
         values[i] = (float)value;
     }
     return true;
@@ -78,7 +83,8 @@ static bool read_any(vm_span text, int count, float *values) {
 
 static inline bool read_id(const char *c, int width, int64_t *id) {
     int i = 0;
-    while (i < width - 1 && c[i] == ' ') i++;
+    while (i < width - 1 && c[i] == ' ')
+        i++;
     int64_t sum = 0;
     for (; i < width; i++) {
         unsigned digit = (unsigned)c[i] - '0';
@@ -91,32 +97,45 @@ static inline bool read_id(const char *c, int width, int64_t *id) {
 
 static bool all_finite(const float *values, int count) {
     float probe = 0;
-    for (int i = 0; i < count; i++) probe += 0 * values[i];
+    for (int i = 0; i < count; i++)
+        probe += 0 * values[i];
     return probe == 0;
 }
 
-static bool read_text(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids, float *values) {
+static bool read_text(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids,
+                      float *values) {
     int width = block->format == VM_FRD_SHORT ? 5 : 10;
     vm_span rest = block->data;
     vm_span line;
     pthread_once(&scales_once, fill_scales);
     for (int64_t n = 0; n < block->count; n++)
         for (int done = 0; done < block->components; done += PER_LINE) {
-            if (!vm_next_line(&rest, &line)) return VM_FRD_BAD(ctx, frd, block->header, "this block has fewer rows than its header says");
-            while (line.length > 0 && line.start[line.length - 1] == ' ') line.length--;
-            if (line.length < 3 + width || memcmp(line.start, done ? " -2" : " -1", 3) != 0 || (done == 0 && !read_id(line.start + 3, width, &ids[n])))
+            if (!vm_next_line(&rest, &line))
+                return VM_FRD_BAD(ctx, frd, block->header,
+                                  "this block has fewer rows than its header says");
+            while (line.length > 0 && line.start[line.length - 1] == ' ')
+                line.length--;
+            if (line.length < 3 + width || memcmp(line.start, done ? " -2" : " -1", 3) != 0 ||
+                (done == 0 && !read_id(line.start + 3, width, &ids[n])))
                 return VM_FRD_BAD(ctx, frd, line.start, "this row is damaged");
-            if (!values) continue;
+            if (!values)
+                continue;
             vm_span text = {line.start + 3 + width, line.length - 3 - width};
             int count = VM_MIN(PER_LINE, block->components - done);
             float *to = values + n * block->components + done;
-            if (!(read_standard(text, count, to) || read_windows(text, count, to) || read_any(text, count, to)) || !all_finite(to, count))
-                return VM_FRD_BAD(ctx, frd, line.start, "a value is NaN, infinite or damaged, so the solution may have failed");
+            if (!(read_standard(text, count, to) || read_windows(text, count, to) ||
+                  read_any(text, count, to)) ||
+                !all_finite(to, count))
+                return VM_FRD_BAD(
+                    ctx, frd, line.start,
+                    "a value is NaN, infinite or damaged, so the solution may have failed");
         }
-    return vm_trim(rest).length == 0 || VM_FRD_BAD(ctx, frd, rest.start, "the block has more rows than its header says");
+    return vm_trim(rest).length == 0 ||
+           VM_FRD_BAD(ctx, frd, rest.start, "the block has more rows than its header says");
 }
 
-static bool read_binary(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids, float *values) {
+static bool read_binary(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids,
+                        float *values) {
     int count = block->components;
     int64_t size = block->format == VM_FRD_DOUBLE ? 8 : 4;
     for (int64_t n = 0; n < block->count; n++) {
@@ -124,19 +143,28 @@ static bool read_binary(vm_context *ctx, const vm_frd *frd, const vm_frd_block *
         int32_t id = 0;
         memcpy(&id, record, sizeof id);
         ids[n] = id;
-        if (!values) continue;
+        if (!values)
+            continue;
         float *to = values + n * count;
         for (int i = 0; i < count; i++) {
             double wide = 0;
-            if (size == 4) memcpy(&to[i], record + 4 + 4 * (int64_t)i, 4);
-            else { memcpy(&wide, record + 4 + 8 * (int64_t)i, 8); to[i] = (float)wide; }
+            if (size == 4)
+                memcpy(&to[i], record + 4 + 4 * (int64_t)i, 4);
+            else {
+                memcpy(&wide, record + 4 + 8 * (int64_t)i, 8);
+                to[i] = (float)wide;
+            }
         }
         if (!all_finite(to, count))
-            return VM_REFUSE(ctx, "%s: node %d has a NaN or infinite value in block %s of mode %lld; the solution may have failed, so run it again", frd->path, id, block->name, (long long)block->mode);
+            return VM_REFUSE(ctx,
+                             "%s: node %d has a NaN or infinite value in block %s of mode %lld; "
+                             "the solution may have failed, so run it again",
+                             frd->path, id, block->name, (long long)block->mode);
     }
     return true;
 }
 
-bool vm_frd_read(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids, float *values) {
+bool vm_frd_read(vm_context *ctx, const vm_frd *frd, const vm_frd_block *block, int64_t *ids,
+                 float *values) {
     return (block->format < VM_FRD_FLOAT ? read_text : read_binary)(ctx, frd, block, ids, values);
 }

@@ -8,6 +8,7 @@
 
 /* `column` is the level's, from 1, or 0 if the table must have just two. A heading that names
  * another unit than `unit` is refused. */
-bool vm_parse_load_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, int column, const vm_psd_unit *unit, vm_spectrum *spectrum);
+bool vm_parse_load_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, int column,
+                         const vm_psd_unit *unit, vm_spectrum *spectrum);
 
 #endif

@@ -7,14 +7,18 @@
 #include <string.h>
 
 static bool is_comment(vm_span line) {
-    return line.length > 0 && (strchr("#%!$*", line.start[0]) || vm_starts_with(line, "//") || vm_starts_with(line, "\"#"));
+    return line.length > 0 && (strchr("#%!$*", line.start[0]) || vm_starts_with(line, "//") ||
+                               vm_starts_with(line, "\"#"));
 }
 
-static bool separates(char c, char separator) { return c == separator || (separator == ' ' && c == '\t'); }
+static bool separates(char c, char separator) {
+    return c == separator || (separator == ' ' && c == '\t');
+}
 
 static vm_span unquoted(vm_span cell) {
     cell = vm_trim(cell);
-    if (cell.length >= 2 && cell.start[0] == '"' && cell.start[cell.length - 1] == '"') return vm_trim((vm_span){cell.start + 1, cell.length - 2});
+    if (cell.length >= 2 && cell.start[0] == '"' && cell.start[cell.length - 1] == '"')
+        return vm_trim((vm_span){cell.start + 1, cell.length - 2});
     return cell;
 }
 
@@ -24,16 +28,23 @@ static int split(vm_span line, char separator, vm_span *cells) {
     int filled = 0;
     int64_t start = 0;
     bool quoted = false;
-    if (separator == ' ') line = vm_trim(line);
+    if (separator == ' ')
+        line = vm_trim(line);
     for (int64_t i = 0; i <= line.length && count < VM_MAX_COLUMNS; i++) {
-        bool last = i == line.length || (!quoted && i > 0 && strchr("#!", line.start[i]) && isspace((unsigned char)line.start[i - 1]));
-        if (!last && line.start[i] == '"') quoted = !quoted;
-        if (!last && (quoted || !separates(line.start[i], separator))) continue;
+        bool last = i == line.length || (!quoted && i > 0 && strchr("#!", line.start[i]) &&
+                                         isspace((unsigned char)line.start[i - 1]));
+        if (!last && line.start[i] == '"')
+            quoted = !quoted;
+        if (!last && (quoted || !separates(line.start[i], separator)))
+            continue;
         cells[count] = unquoted((vm_span){line.start + start, i - start});
-        if (cells[count].length > 0) filled = ++count;
-        else count += separator != ' ';
+        if (cells[count].length > 0)
+            filled = ++count;
+        else
+            count += separator != ' ';
         start = i + 1;
-        if (last) break;
+        if (last)
+            break;
     }
     return filled;
 }
@@ -41,8 +52,11 @@ static int split(vm_span line, char separator, vm_span *cells) {
 bool vm_table_next(vm_table *table) {
     while (vm_next_line(&table->rest, &table->text)) {
         table->line++;
-        table->cells = is_comment(vm_trim(table->text)) ? 0 : split(table->text, table->separator, table->cell);
-        if (table->cells > 0) return true;
+        table->cells = is_comment(vm_trim(table->text))
+                           ? 0
+                           : split(table->text, table->separator, table->cell);
+        if (table->cells > 0)
+            return true;
     }
     return false;
 }
@@ -62,9 +76,11 @@ static int64_t score(vm_table table, char separator) {
         for (int i = 0; i < table.cells; i++) {
             vm_span cell = table.cell[i];
             /* "20, 0.1" is not "20," and "0.1". */
-            numbers += vm_table_is_number(&table, i) && cell.start[0] != ',' && cell.start[cell.length - 1] != ',';
+            numbers += vm_table_is_number(&table, i) && cell.start[0] != ',' &&
+                       cell.start[cell.length - 1] != ',';
         }
-        if (table.cells > 1) sum += (separator != ' ') + 4 * (numbers == table.cells ? 3 : VM_MIN(numbers, 1));
+        if (table.cells > 1)
+            sum += (separator != ' ') + 4 * (numbers == table.cells ? 3 : VM_MIN(numbers, 1));
     }
     return sum;
 }
@@ -75,44 +91,72 @@ bool vm_table_open(vm_context *ctx, const char *name, vm_span text, vm_table *ta
     long long lines = 0;
     while (vm_next_line(&text, &line)) {
         if (++lines > VM_MAX_LINES || line.length > VM_MAX_LINE_LENGTH)
-            return VM_REFUSE(ctx, "%s:%lld: past the limits of %d rows and %d characters a row; check that this is the right file", name, lines, VM_MAX_LINES, VM_MAX_LINE_LENGTH);
+            return VM_REFUSE(ctx,
+                             "%s:%lld: past the limits of %d rows and %d characters a row; check "
+                             "that this is the right file",
+                             name, lines, VM_MAX_LINES, VM_MAX_LINE_LENGTH);
     }
     /* On a tie the earlier one wins: a comma may be a decimal mark, a semicolon may not. */
     int64_t best = 0;
     for (const char *separator = ";\t|, "; *separator; separator++) {
         int64_t value = score(*table, *separator);
-        if (value > best) { best = value; table->separator = *separator; }
+        if (value > best) {
+            best = value;
+            table->separator = *separator;
+        }
     }
-    if (vm_starts_with(table->rest, "sep=") && vm_next_line(&table->rest, &line)) table->line++;
+    if (vm_starts_with(table->rest, "sep=") && vm_next_line(&table->rest, &line))
+        table->line++;
     vm_table scan = *table;
     while (vm_table_next(&scan))
         for (int i = 0; i < scan.cells; i++) {
-            if (!vm_table_is_number(&scan, i)) continue;
-            table->decimal_comma |= vm_contains(scan.cell[i], ",") && !vm_could_be_grouped(scan.cell[i], ',');
-            table->decimal_point |= vm_contains(scan.cell[i], ".") && !vm_could_be_grouped(scan.cell[i], '.');
+            if (!vm_table_is_number(&scan, i))
+                continue;
+            table->decimal_comma |=
+                vm_contains(scan.cell[i], ",") && !vm_could_be_grouped(scan.cell[i], ',');
+            table->decimal_point |=
+                vm_contains(scan.cell[i], ".") && !vm_could_be_grouped(scan.cell[i], '.');
         }
     return true;
 }
 
 bool vm_table_number(vm_context *ctx, const vm_table *table, int column, double *value) {
-    if (column >= table->cells || table->cell[column].length == 0) return VM_BAD_ROW(ctx, table, "column %d is empty; give a number there", column + 1);
+    if (column >= table->cells || table->cell[column].length == 0)
+        return VM_BAD_ROW(ctx, table, "column %d is empty; give a number there", column + 1);
     vm_span cell = table->cell[column];
     if (!vm_parse_number(cell, ',', true, value))
-        return VM_BAD_ROW(ctx, table, "'%.*s' is not a finite number; correct it, without a unit or thousands separators, or start the row with # to skip it", VM_SPAN(cell));
-    bool unclear = (vm_could_be_grouped(cell, ',') && (!table->decimal_comma || table->decimal_point)) || (vm_could_be_grouped(cell, '.') && table->decimal_comma);
-    return !unclear || VM_BAD_ROW(ctx, table, "the mark in %.*s could be a decimal one or separate thousands; save the table without thousands separators and with decimal points", VM_SPAN(cell));
+        return VM_BAD_ROW(ctx, table,
+                          "'%.*s' is not a finite number; correct it, without a unit or thousands "
+                          "separators, or start the row with # to skip it",
+                          VM_SPAN(cell));
+    bool unclear =
+        (vm_could_be_grouped(cell, ',') && (!table->decimal_comma || table->decimal_point)) ||
+        (vm_could_be_grouped(cell, '.') && table->decimal_comma);
+    return !unclear ||
+           VM_BAD_ROW(ctx, table,
+                      "the mark in %.*s could be a decimal one or separate thousands; save the "
+                      "table without thousands separators and with decimal points",
+                      VM_SPAN(cell));
 }
 
-bool vm_parse_number_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, int64_t *shape, double **values) {
+bool vm_parse_number_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text,
+                           int64_t *shape, double **values) {
     vm_table table;
     int64_t count = 0;
     VM_TRY(vm_table_open(ctx, name, text, &table));
     shape[0] = shape[1] = 0;
     *values = NULL;
     while (vm_table_next(&table)) {
-        bool heading = count == 0 && !(vm_table_is_number(&table, 0) && vm_table_is_number(&table, table.cells - 1)) && !vm_table_is_number(&table, 1);
-        if (heading) continue;
-        if (count > 0 && table.cells != shape[1]) return VM_BAD_ROW(ctx, &table, "%d columns where the rows above have %lld; complete the row", table.cells, (long long)shape[1]);
+        bool heading =
+            count == 0 &&
+            !(vm_table_is_number(&table, 0) && vm_table_is_number(&table, table.cells - 1)) &&
+            !vm_table_is_number(&table, 1);
+        if (heading)
+            continue;
+        if (count > 0 && table.cells != shape[1])
+            return VM_BAD_ROW(ctx, &table,
+                              "%d columns where the rows above have %lld; complete the row",
+                              table.cells, (long long)shape[1]);
         shape[0]++;
         shape[1] = table.cells;
         for (int column = 0; column < table.cells; column++, count++) {

@@ -9,12 +9,12 @@ enum { VM_MAX_COLUMNS = 256 };
 
 typedef struct {
     const char *name;
-    vm_span rest;   /* what has not been read */
-    char separator; /* ' ' stands for any run of blanks */
+    vm_span rest;                      /* what has not been read */
+    char separator;                    /* ' ' stands for any run of blanks */
     bool decimal_comma, decimal_point; /* seen in a number that could not be read otherwise */
-    long long line; /* of the current row */
-    vm_span text;   /* of the current row */
-    int cells;      /* up to the last that is not empty */
+    long long line;                    /* of the current row */
+    vm_span text;                      /* of the current row */
+    int cells;                         /* up to the last that is not empty */
     vm_span cell[VM_MAX_COLUMNS];
 } vm_table;
 
@@ -30,8 +30,10 @@ bool vm_table_is_number(const vm_table *table, int column);
 bool vm_table_number(vm_context *ctx, const vm_table *table, int column, double *value);
 
 /* Reads rows of numbers below any headings. `shape` gets the rows and the columns. */
-bool vm_parse_number_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, int64_t *shape, double **values);
+bool vm_parse_number_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text,
+                           int64_t *shape, double **values);
 
-#define VM_BAD_ROW(ctx, table, format, ...) VM_REFUSE(ctx, "%s:%lld: " format, (table)->name, (table)->line, __VA_ARGS__)
+#define VM_BAD_ROW(ctx, table, format, ...)                                                        \
+    VM_REFUSE(ctx, "%s:%lld: " format, (table)->name, (table)->line, __VA_ARGS__)
 
 #endif

@@ -10,39 +10,51 @@
 json_t *vm_member(json_t *object, const char *key, const char **written) {
     const char *name = NULL;
     json_t *value = NULL;
-    json_object_foreach(object, name, value) {
-        if (strcasecmp(name, key) != 0) continue;
-        if (written) *written = name;
+    json_object_foreach (object, name, value) {
+        if (strcasecmp(name, key) != 0)
+            continue;
+        if (written)
+            *written = name;
         return value;
     }
     return NULL;
 }
 
 /* Steps into `key`, storing `value` there if it is given, or a mapping if there is nothing. */
-static bool descend(vm_context *ctx, const char *path, json_t **at, const char *key, const json_t *value) {
+static bool descend(vm_context *ctx, const char *path, json_t **at, const char *key,
+                    const json_t *value) {
     int64_t index = 0;
     bool numbered = vm_parse_integer(vm_span_of(key), &index);
     if (json_is_array(*at)) {
         int64_t size = (int64_t)json_array_size(*at);
         if (!numbered || index < 0 || index > size || (index == size && !value))
-            return VM_REFUSE(ctx, "cannot set %s: '%s' is not a position in that list; use 0 to %lld", path, key, (long long)size - 1);
-        if (value && (index < size ? json_array_set_new(*at, (size_t)index, vm_copy_json(value)) : json_array_append_new(*at, vm_copy_json(value))))
+            return VM_REFUSE(ctx,
+                             "cannot set %s: '%s' is not a position in that list; use 0 to %lld",
+                             path, key, (long long)size - 1);
+        if (value && (index < size ? json_array_set_new(*at, (size_t)index, vm_copy_json(value))
+                                   : json_array_append_new(*at, vm_copy_json(value))))
             return VM_NO_MEMORY(ctx);
         *at = json_array_get(*at, (size_t)index);
         return true;
     }
-    if (!json_is_object(*at)) return VM_REFUSE(ctx, "cannot set %s: the key before '%s' holds a single value; set that key as a whole", path, key);
+    if (!json_is_object(*at))
+        return VM_REFUSE(
+            ctx, "cannot set %s: the key before '%s' holds a single value; set that key as a whole",
+            path, key);
     json_t *child = vm_member(*at, key, &key);
     if (value || !child || json_is_null(child)) {
         child = value ? vm_copy_json(value) : json_object();
-        if (!child) return VM_NO_MEMORY(ctx);
-        if (json_object_set_new(*at, key, child)) return VM_NO_MEMORY(ctx);
+        if (!child)
+            return VM_NO_MEMORY(ctx);
+        if (json_object_set_new(*at, key, child))
+            return VM_NO_MEMORY(ctx);
     }
     *at = child;
     return true;
 }
 
-bool vm_document_set(vm_context *ctx, vm_document *document, const char *path, const json_t *value) {
+bool vm_document_set(vm_context *ctx, vm_document *document, const char *path,
+                     const json_t *value) {
     VM_SCRATCH(scratch);
     char *rest = vm_format(ctx, &scratch, "%s", path);
     char *lower = vm_format(ctx, &scratch, "%s", path);
@@ -52,7 +64,10 @@ bool vm_document_set(vm_context *ctx, vm_document *document, const char *path, c
     json_t *at = document->root;
     while (rest) {
         const char *key = strsep(&rest, ".");
-        if (!key[0]) return VM_REFUSE(ctx, "cannot set '%s': write the key as names joined by dots, such as load.0.scale", path);
+        if (!key[0])
+            return VM_REFUSE(
+                ctx, "cannot set '%s': write the key as names joined by dots, such as load.0.scale",
+                path);
         /* The keys of a sweep are dotted paths themselves. */
         if (rest && at == vm_member(vm_member(document->root, "sweep", NULL), "grid", NULL)) {
             rest[-1] = '.';
@@ -60,7 +75,8 @@ bool vm_document_set(vm_context *ctx, vm_document *document, const char *path, c
         }
         VM_TRY(descend(ctx, path, &at, key, rest ? NULL : value));
     }
-    for (char *c = lower; *c; c++) *c = (char)tolower((unsigned char)*c);
+    for (char *c = lower; *c; c++)
+        *c = (char)tolower((unsigned char)*c);
     /* Line 0 marks a value that did not come from the file. */
     return json_object_set_new(document->lines, lower, json_integer(0)) == 0 || VM_NO_MEMORY(ctx);
 }

@@ -15,7 +15,8 @@ typedef struct {
 } vm_document;
 
 /* Parses YAML into a tree owned by the pool. `lines` may be NULL. */
-bool vm_parse_yaml(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, json_t *lines, json_t **root);
+bool vm_parse_yaml(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, json_t *lines,
+                   json_t **root);
 
 /* The member of a mapping whose key is `key` in either case, and that key as written. */
 json_t *vm_member(json_t *object, const char *key, const char **written);

@@ -31,7 +31,9 @@ vm_node vm_item(vm_node node, int index);
 vm_node vm_section(vm_node node, const char *key);
 
 /* "job.yaml:12: load.0.unit" */
-typedef struct { char text[768]; } vm_place;
+typedef struct {
+    char text[768];
+} vm_place;
 vm_place vm_place_of(vm_node node);
 
 void vm_node_error(vm_node node, const char *format, ...) VM_PRINTF(2, 3);
@@ -64,9 +66,11 @@ bool vm_get_path(vm_node node, const char **path);
 bool vm_get_array(vm_node node, vm_array *array);
 
 /* Refuses an array of another shape; -1 in `shape` allows any length. `meaning` names the axes. */
-bool vm_check_shape(vm_node node, const vm_array *array, int dimensions, const int64_t *shape, const char *meaning);
+bool vm_check_shape(vm_node node, const vm_array *array, int dimensions, const int64_t *shape,
+                    const char *meaning);
 
 /* A small real array of the given shape, from a file or written as (nested) lists. */
-bool vm_get_doubles(vm_node node, int dimensions, int64_t *shape, const char *meaning, double **values);
+bool vm_get_doubles(vm_node node, int dimensions, int64_t *shape, const char *meaning,
+                    double **values);
 
 #endif

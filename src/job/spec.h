@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     int64_t histories, seed;
-    int64_t worst; /* above 0: that many of the worst points */
+    int64_t worst;                          /* above 0: that many of the worst points */
     vm_selection points, density, exported; /* no points: all of them */
     int64_t exported_histories;
     int64_t oversampling; /* samples in a period of the highest frequency */
@@ -39,7 +39,10 @@ typedef struct {
     bool refined, planes, goodman_sines;
     vm_life_settings life;
     vm_monte_carlo monte_carlo;
-    struct { int64_t samples, seed; double limit_cov; } reliability; /* no samples: not wanted */
+    struct {
+        int64_t samples, seed;
+        double limit_cov;
+    } reliability; /* no samples: not wanted */
 } vm_spec;
 
 /* Holds one model for the jobs that describe it alike. */
@@ -49,17 +52,24 @@ typedef struct {
 } vm_model_cache;
 
 /* Reads a copy of the document. If the cache holds a model, it must be this job's. */
-bool vm_read_spec(vm_context *ctx, vm_pool *pool, const vm_document *document, vm_model_cache *cache, vm_spec *spec);
+bool vm_read_spec(vm_context *ctx, vm_pool *pool, const vm_document *document,
+                  vm_model_cache *cache, vm_spec *spec);
 
-/* The keys on which the model depends: jobs in which they are equal can share it. NULL if memory ran out. */
+/* The keys on which the model depends: jobs in which they are equal can share it. NULL if memory
+ * ran out. */
 json_t *vm_model_identity(const vm_document *document);
 
 /* An event's part of the duty cycle's time. */
-static inline double vm_event_share(const vm_spec *spec, int event) { return spec->events[event].duration / spec->cycle; }
+static inline double vm_event_share(const vm_spec *spec, int event) {
+    return spec->events[event].duration / spec->cycle;
+}
 
-static inline bool vm_has(unsigned set, int member) { return set >> member & 1; }
+static inline bool vm_has(unsigned set, int member) {
+    return set >> member & 1;
+}
 
-extern const char *const vm_job_keys[], *const vm_criterion_names[], *const vm_equivalent_names[], *const vm_method_names[];
+extern const char *const vm_job_keys[], *const vm_criterion_names[], *const vm_equivalent_names[],
+                                                                         *const vm_method_names[];
 
 /* ---- The readers of its parts ---- */
 

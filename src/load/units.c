@@ -7,7 +7,8 @@
 #define INCH 0.0254
 #define POUND_FORCE 4.4482216152605
 
-const vm_units vm_unit_systems[VM_UNIT_SYSTEMS] = {{"mm-t-s", "MPa", 1e-3, 1}, {"m-kg-s", "Pa", 1, 1}, {"in-lbf-s", "psi", INCH, POUND_FORCE}};
+const vm_units vm_unit_systems[VM_UNIT_SYSTEMS] = {
+    {"mm-t-s", "MPa", 1e-3, 1}, {"m-kg-s", "Pa", 1, 1}, {"in-lbf-s", "psi", INCH, POUND_FORCE}};
 
 const vm_psd_unit vm_psd_units[] = {
     {"g^2/Hz", "Grms", VM_ACCELERATION, 9.80665},
@@ -26,7 +27,8 @@ const vm_psd_unit vm_psd_units[] = {
     {NULL, NULL, VM_QUANTITIES, 0}};
 
 double vm_unit_in_si(const vm_units *units, vm_quantity quantity) {
-    if (quantity == VM_ACCELERATION) return units->metres;
+    if (quantity == VM_ACCELERATION)
+        return units->metres;
     return quantity == VM_FORCE ? units->newtons : units->newtons / (units->metres * units->metres);
 }
 
@@ -37,9 +39,12 @@ static void simplify(const char *text, int gaps, char *key) {
     int length = 0;
     for (; *text && length < KEY_SIZE - 1; text++) {
         unsigned char c = (unsigned char)*text;
-        if (c == 0xb2) key[length++] = '2'; /* the second byte of a superscript two */
-        else if (isalnum(c) || c == '/') key[length++] = (char)tolower(c);
-        else if (gaps && c < 0x80 && !strchr("^*)", c)) key[length++] = ' ';
+        if (c == 0xb2)
+            key[length++] = '2'; /* the second byte of a superscript two */
+        else if (isalnum(c) || c == '/')
+            key[length++] = (char)tolower(c);
+        else if (gaps && c < 0x80 && !strchr("^*)", c))
+            key[length++] = ' ';
     }
     key[length] = '\0';
 }
@@ -50,7 +55,8 @@ const vm_psd_unit *vm_find_psd_unit(const char *text) {
     simplify(text, 0, key);
     for (const vm_psd_unit *unit = vm_psd_units; unit->name; unit++) {
         simplify(unit->name, 0, known);
-        if (strcmp(key, known) == 0) return unit;
+        if (strcmp(key, known) == 0)
+            return unit;
     }
     return NULL;
 }
@@ -59,6 +65,7 @@ const vm_psd_unit *vm_psd_unit_in_heading(const char *heading) {
     char words[KEY_SIZE];
     simplify(heading, 1, words);
     const vm_psd_unit *unit = NULL;
-    for (char *rest = words; rest && !unit;) unit = vm_find_psd_unit(strsep(&rest, " "));
+    for (char *rest = words; rest && !unit;)
+        unit = vm_find_psd_unit(strsep(&rest, " "));
     return unit;
 }

@@ -6,11 +6,11 @@
 
 typedef enum {
     VM_STRESS,
-    VM_RATIO,       /* D or a Miner sum: 1 is the limit */
+    VM_RATIO, /* D or a Miner sum: 1 is the limit */
     VM_PROBABILITY,
-    VM_SECONDS,     /* the one kind whose lowest value is the worst */
-    VM_DIRECTION,   /* three values a point */
-    VM_LABEL        /* a whole number that names something */
+    VM_SECONDS,   /* the one kind whose lowest value is the worst */
+    VM_DIRECTION, /* three values a point */
+    VM_LABEL      /* a whole number that names something */
 } vm_field_kind;
 
 /* Values are float64 where float32 would overflow, and float32 otherwise. */
@@ -31,20 +31,40 @@ typedef struct {
     vm_field field[VM_MAX_FIELDS];
 } vm_fields;
 
-static inline int vm_field_components(const vm_field *field) { return field->kind == VM_DIRECTION ? 3 : 1; }
-static inline double vm_field_value(const vm_field *field, int64_t i) { return field->wide ? field->wide[i] : field->narrow[i]; }
-static inline void vm_field_set(const vm_field *field, int64_t i, double value) { if (field->wide) field->wide[i] = value; else field->narrow[i] = (float)value; }
-static inline char *vm_field_data(const vm_field *field) { return field->wide ? (char *)field->wide : (char *)field->narrow; }
-static inline int64_t vm_field_row_bytes(const vm_field *field) { return (int64_t)vm_field_components(field) * (field->wide ? 8 : 4); }
+static inline int vm_field_components(const vm_field *field) {
+    return field->kind == VM_DIRECTION ? 3 : 1;
+}
+static inline double vm_field_value(const vm_field *field, int64_t i) {
+    return field->wide ? field->wide[i] : field->narrow[i];
+}
+static inline void vm_field_set(const vm_field *field, int64_t i, double value) {
+    if (field->wide)
+        field->wide[i] = value;
+    else
+        field->narrow[i] = (float)value;
+}
+static inline char *vm_field_data(const vm_field *field) {
+    return field->wide ? (char *)field->wide : (char *)field->narrow;
+}
+static inline int64_t vm_field_row_bytes(const vm_field *field) {
+    return (int64_t)vm_field_components(field) * (field->wide ? 8 : 4);
+}
 
 /* Grows with the danger, for any kind of field. */
-static inline double vm_severity(vm_field_kind kind, double value) { return kind == VM_SECONDS ? -value : value; }
+static inline double vm_severity(vm_field_kind kind, double value) {
+    return kind == VM_SECONDS ? -value : value;
+}
 
-static inline int64_t vm_row_point(const vm_fields *fields, int64_t row) { return fields->point ? fields->point[row] : row; }
-static inline int64_t vm_row_id(const vm_fields *fields, int64_t row) { return vm_id_at(&fields->model->points, vm_row_point(fields, row)); }
+static inline int64_t vm_row_point(const vm_fields *fields, int64_t row) {
+    return fields->point ? fields->point[row] : row;
+}
+static inline int64_t vm_row_id(const vm_fields *fields, int64_t row) {
+    return vm_id_at(&fields->model->points, vm_row_point(fields, row));
+}
 
 /* A new field of zeros, or NULL after recording the failure. */
-vm_field *vm_add_field(vm_context *ctx, vm_pool *pool, vm_fields *fields, vm_field_kind kind, bool wide, const char *format, ...) VM_PRINTF(6, 7);
+vm_field *vm_add_field(vm_context *ctx, vm_pool *pool, vm_fields *fields, vm_field_kind kind,
+                       bool wide, const char *format, ...) VM_PRINTF(6, 7);
 
 /* NULL if there is none. */
 const vm_field *vm_find_field(const vm_fields *fields, const char *name);

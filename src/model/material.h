@@ -5,7 +5,9 @@
 #include "program.h"
 
 /* N amplitude^k = C, in the job's unit of stress; see vm_curve. k is 0 if there is no curve. */
-typedef struct { double k, log_c, knee, k_below; } vm_sn;
+typedef struct {
+    double k, log_c, knee, k_below;
+} vm_sn;
 
 /* A strength that was not given is 0. */
 typedef struct {
@@ -22,7 +24,8 @@ typedef struct {
     double exposure; /* seconds */
 } vm_life_settings;
 
-vm_criterion_line vm_criterion_line_of(const vm_material *material, vm_criterion criterion, bool goodman_sines);
+vm_criterion_line vm_criterion_line_of(const vm_material *material, vm_criterion criterion,
+                                       bool goodman_sines);
 
 vm_life_rule vm_life_rule_of(const vm_material *material, const vm_life_settings *life);
 

@@ -18,9 +18,13 @@ static const cell_shape *shape_of(int type) {
         {3, 8, 6, {"0321", "4567", "0154", "2376", "1265", "3047"}, "011223304556677404152637"},
         {3, 6, 5, {"012", "354", "0341", "1452", "2530"}, "011220344553031425"},
         {3, 5, 5, {"0321", "014", "124", "234", "304"}, ""}};
-    static const int linear[] = {VM_LINE, VM_TRIANGLE, VM_QUAD, VM_TETRA, VM_HEXAHEDRON, VM_WEDGE, VM_PYRAMID};
-    if (type >= VM_LINE3 && type <= VM_WEDGE15) return &shapes[type - VM_LINE3];
-    for (int i = 0; i < VM_COUNT(linear); i++) if (type == linear[i]) return &shapes[i];
+    static const int linear[] = {VM_LINE,       VM_TRIANGLE, VM_QUAD,   VM_TETRA,
+                                 VM_HEXAHEDRON, VM_WEDGE,    VM_PYRAMID};
+    if (type >= VM_LINE3 && type <= VM_WEDGE15)
+        return &shapes[type - VM_LINE3];
+    for (int i = 0; i < VM_COUNT(linear); i++)
+        if (type == linear[i])
+            return &shapes[i];
     return &none;
 }
 
@@ -29,13 +33,18 @@ int vm_cell_nodes(int type) {
     return shape->corners + (type >= VM_LINE3 && shape->edges ? (int)strlen(shape->edges) / 2 : 0);
 }
 
-int vm_cell_dimension(int type) { return shape_of(type)->dimension; }
+int vm_cell_dimension(int type) {
+    return shape_of(type)->dimension;
+}
 
-int vm_cell_faces(int type) { return shape_of(type)->faces; }
+int vm_cell_faces(int type) {
+    return shape_of(type)->faces;
+}
 
 static vm_face corners_of(const vm_mesh *mesh, int64_t cell, int index) {
     vm_face face = {0};
-    for (const char *c = shape_of(mesh->type[cell])->face[index]; *c; c++) face.node[face.corners++] = mesh->connectivity[mesh->start[cell] + *c - '0'];
+    for (const char *c = shape_of(mesh->type[cell])->face[index]; *c; c++)
+        face.node[face.corners++] = mesh->connectivity[mesh->start[cell] + *c - '0'];
     face.nodes = face.corners;
     return face;
 }
@@ -47,8 +56,10 @@ vm_face vm_cell_face(const vm_mesh *mesh, int64_t cell, int face) {
         char a = shape->face[face][i];
         char b = shape->face[face][(i + 1) % result.corners];
         const char *edge = shape->edges;
-        while (!(edge[0] == a && edge[1] == b) && !(edge[0] == b && edge[1] == a)) edge += 2;
-        result.node[result.nodes++] = mesh->connectivity[mesh->start[cell] + shape->corners + (edge - shape->edges) / 2];
+        while (!(edge[0] == a && edge[1] == b) && !(edge[0] == b && edge[1] == a))
+            edge += 2;
+        result.node[result.nodes++] =
+            mesh->connectivity[mesh->start[cell] + shape->corners + (edge - shape->edges) / 2];
     }
     return result;
 }
@@ -78,8 +89,10 @@ static void file_faces(const vm_mesh *mesh, int64_t *first, filed_face *faces) {
         for (int f = 0; shape->dimension == 3 && f < shape->faces; f++) {
             uint64_t print = 0;
             int32_t node = identify(mesh, cell, shape->face[f], &print);
-            if (faces) faces[--first[node]] = (filed_face){print, 8 * cell + f};
-            else first[node]++;
+            if (faces)
+                faces[--first[node]] = (filed_face){print, 8 * cell + f};
+            else
+                first[node]++;
         }
     }
 }
@@ -91,16 +104,18 @@ bool vm_free_faces(vm_context *ctx, vm_pool *pool, const vm_mesh *mesh, uint8_t 
     VM_NEW(ctx, pool, *free_faces, mesh->cells.count);
     VM_NEW(ctx, &scratch, first, mesh->nodes.count + 1);
     file_faces(mesh, first, NULL);
-    for (int64_t node = 0; node < mesh->nodes.count; node++) first[node + 1] += first[node];
+    for (int64_t node = 0; node < mesh->nodes.count; node++)
+        first[node + 1] += first[node];
     VM_NEW(ctx, &scratch, faces, first[mesh->nodes.count]);
     file_faces(mesh, first, faces);
-    for (int64_t cell = 0; cell < mesh->cells.count; cell++) (*free_faces)[cell] = (uint8_t)((1U << vm_cell_faces(mesh->type[cell])) - 1);
+    for (int64_t cell = 0; cell < mesh->cells.count; cell++)
+        (*free_faces)[cell] = (uint8_t)((1U << vm_cell_faces(mesh->type[cell])) - 1);
     for (int64_t node = 0; node < mesh->nodes.count; node++)
         for (int64_t i = first[node]; i < first[node + 1]; i++)
             for (int64_t j = first[node]; j < i; j++)
                 if (faces[i].print == faces[j].print) {
-                    (*free_faces)[faces[i].owner / 8] &= (uint8_t)~(1U << faces[i].owner % 8);
-                    (*free_faces)[faces[j].owner / 8] &= (uint8_t)~(1U << faces[j].owner % 8);
+                    (*free_faces)[faces[i].owner / 8] &= (uint8_t) ~(1U << faces[i].owner % 8);
+                    (*free_faces)[faces[j].owner / 8] &= (uint8_t) ~(1U << faces[j].owner % 8);
                 }
     return true;
 }

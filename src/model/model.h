@@ -13,14 +13,15 @@ typedef enum {
 
 /* Normal modes of unit modal mass. */
 typedef struct {
-    double *frequency;     /* Hz */
-    int *number;           /* the solver's, or NULL for 1, 2, ... */
-    double *participation; /* x, y and z for each mode, or NULL */
-    const char *no_participation; /* then: why not, and the remedy */
+    double *frequency;                 /* Hz */
+    int *number;                       /* the solver's, or NULL for 1, 2, ... */
+    double *participation;             /* x, y and z for each mode, or NULL */
+    const char *no_participation;      /* then: why not, and the remedy */
     const char *participation_warning; /* for jobs that use the factors, or NULL */
-    double total_mass[3]; /* 0 if it is not known */
+    double total_mass[3];              /* 0 if it is not known */
     /* Gives x, y and z of each mode at a node; `place` is the job's key, for messages. */
-    bool (*displacement)(vm_context *ctx, const void *source, const char *place, int64_t node, double *xyz);
+    bool (*displacement)(vm_context *ctx, const void *source, const char *place, int64_t node,
+                         double *xyz);
     const void *source;
 } vm_modes;
 
@@ -46,7 +47,8 @@ typedef struct vm_model {
 
     int64_t lines; /* of VM_PSD and VM_FRF */
     double *frequency;
-    double input_unit; /* of VM_FRF: the acceleration that its stresses are for, in the model's units */
+    double input_unit; /* of VM_FRF: the acceleration that its stresses are for, in the model's
+                          units */
 
     vm_mesh *mesh; /* or NULL */
     bool at_elements;
@@ -65,7 +67,9 @@ void vm_to_invariant(double *stress);
 void vm_model_shape(const vm_model *model, int64_t point, int coordinate, double *stress);
 void vm_model_mean(const vm_model *model, int64_t point, double *stress);
 
-static inline int64_t vm_model_in_mesh(const vm_model *model, int64_t point) { return model->in_mesh ? model->in_mesh[point] : point; }
+static inline int64_t vm_model_in_mesh(const vm_model *model, int64_t point) {
+    return model->in_mesh ? model->in_mesh[point] : point;
+}
 
 /* The first point with this id, or -1. */
 int64_t vm_model_find_point(const vm_model *model, int64_t id);
@@ -74,7 +78,8 @@ int64_t vm_model_find_point(const vm_model *model, int64_t id);
 bool vm_model_find_members(vm_context *ctx, vm_pool *pool, vm_model *model);
 
 /* The point on each node (or cell, for a model at elements) of the mesh, or -1. */
-bool vm_model_points_of_mesh(vm_context *ctx, vm_pool *pool, const vm_model *model, int32_t **points);
+bool vm_model_points_of_mesh(vm_context *ctx, vm_pool *pool, const vm_model *model,
+                             int32_t **points);
 
 /* Turns shapes at nodes into shapes at the mesh's elements. */
 bool vm_model_to_elements(vm_context *ctx, vm_pool *pool, vm_model *model);

@@ -30,10 +30,12 @@ typedef struct {
 } vm_modulus;
 
 /* What multiplies the frequency at this temperature. Refuses one outside the data. */
-bool vm_modulus_shift(vm_context *ctx, const vm_modulus *modulus, double temperature, double *shift);
+bool vm_modulus_shift(vm_context *ctx, const vm_modulus *modulus, double temperature,
+                      double *shift);
 
 /* Refuses a band whose shifted frequencies leave the table. */
-bool vm_modulus_covers(vm_context *ctx, const vm_modulus *modulus, double shift, double low, double high);
+bool vm_modulus_covers(vm_context *ctx, const vm_modulus *modulus, double shift, double low,
+                       double high);
 
 /* At a shifted frequency; beyond a table, its nearer end. */
 double complex vm_modulus_at(const vm_modulus *modulus, double frequency);

@@ -9,7 +9,7 @@
 
 typedef struct vm_system {
     int size;
-    int trusted;     /* the leading modes that are the structure's; the others only enrich the basis */
+    int trusted; /* the leading modes that are the structure's; the others only enrich the basis */
     double *viscous; /* K_v; NULL if there is no viscoelastic part */
     vm_modulus modulus;
     double *to_model; /* turns modes into the model's coordinates; NULL if they are the same */
@@ -20,7 +20,8 @@ typedef struct vm_system {
 
 /* Turns a system into normal modes. `mass`, `elastic`, `viscous` and `loads` are in the model's
  * coordinates, column-major; the first two are overwritten. Sets to_model and `frequency`. */
-bool vm_system_to_modes(vm_context *ctx, vm_pool *pool, const char *place, double *mass, double *elastic, vm_system *system, double **frequency);
+bool vm_system_to_modes(vm_context *ctx, vm_pool *pool, const char *place, double *mass,
+                        double *elastic, vm_system *system, double **frequency);
 
 /* The load vector of an action, or NULL. */
 const double *vm_system_load(const vm_system *system, const vm_action *action);

@@ -21,17 +21,26 @@ typedef struct {
     int columns;
 } reduction;
 
-static double *column(const reduction *r, double *matrix, int index) { return matrix + (int64_t)index * r->a.count; }
+static double *column(const reduction *r, double *matrix, int index) {
+    return matrix + (int64_t)index * r->a.count;
+}
 
 static bool factor(const reduction *r, double modulus) {
     vm_plate_band(&r->a, modulus, r->band);
-    int info = LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'L', r->a.count, r->a.bandwidth, r->band, r->a.bandwidth + 1);
-    return info == 0 || VM_REFUSE(r->ctx, "%s: the stiffness matrix is singular; check the layers' constants and their units", r->a.plate->place);
+    int info = LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'L', r->a.count, r->a.bandwidth, r->band,
+                                   r->a.bandwidth + 1);
+    return info == 0 ||
+           VM_REFUSE(
+               r->ctx,
+               "%s: the stiffness matrix is singular; check the layers' constants and their units",
+               r->a.plate->place);
 }
 
 static void solve(const reduction *r, int columns, double *x) {
 #pragma omp parallel for num_threads(r->ctx->threads) if (columns > 1)
-    for (int c = 0; c < columns; c++) LAPACKE_dpbtrs_work(LAPACK_COL_MAJOR, 'L', r->a.count, r->a.bandwidth, 1, r->band, r->a.bandwidth + 1, column(r, x, c), r->a.count);
+    for (int c = 0; c < columns; c++)
+        LAPACKE_dpbtrs_work(LAPACK_COL_MAJOR, 'L', r->a.count, r->a.bandwidth, 1, r->band,
+                            r->a.bandwidth + 1, column(r, x, c), r->a.count);
 }
 
 /* ARPACK's Lanczos method on K^-1 M. */
@@ -57,21 +66,32 @@ static bool iterate(reduction *r, int modes) {
     VM_NEW(r->ctx, &scratch, small, length);
     VM_NEW(r->ctx, &scratch, values, modes);
     VM_NEW(r->ctx, &scratch, selected, vectors);
-    for (int i = 0; i < n; i++) start[i] = sin(1 + (double)i * i);
+    for (int i = 0; i < n; i++)
+        start[i] = sin(1 + (double)i * i);
     for (int step = 0; request != 99; step++) {
         VM_TRY(vm_progress(r->ctx, "modes", 1 - exp(-step / (4.0 * vectors))));
-        dsaupd_c(&request, "G", n, "LM", modes, tolerance, start, vectors, lanczos, n, settings, at, work, small, length, &info);
-        if (request == 1) memcpy(work + at[1] - 1, work + at[2] - 1, (size_t)n * sizeof *work);
-        else if (request != 99) vm_plate_multiply(&r->a, VM_MASS, 1, work + at[0] - 1, work + at[1] - 1);
-        if (request == 1 || request == -1) solve(r, 1, work + at[1] - 1);
+        dsaupd_c(&request, "G", n, "LM", modes, tolerance, start, vectors, lanczos, n, settings, at,
+                 work, small, length, &info);
+        if (request == 1)
+            memcpy(work + at[1] - 1, work + at[2] - 1, (size_t)n * sizeof *work);
+        else if (request != 99)
+            vm_plate_multiply(&r->a, VM_MASS, 1, work + at[0] - 1, work + at[1] - 1);
+        if (request == 1 || request == -1)
+            solve(r, 1, work + at[1] - 1);
     }
-    if (info == 0) dseupd_c(1, "A", selected, values, r->basis, n, 0, "G", n, "LM", modes, tolerance, start, vectors, lanczos, n, settings, at, work, small, length, &info);
+    if (info == 0)
+        dseupd_c(1, "A", selected, values, r->basis, n, 0, "G", n, "LM", modes, tolerance, start,
+                 vectors, lanczos, n, settings, at, work, small, length, &info);
     r->columns = modes;
-    return info == 0 || VM_FAIL(r->ctx, VIBMAP_ERROR_NUMERIC, "%s: ARPACK failed with code %d; ask for fewer modes, or refine the mesh", r->a.plate->place, info);
+    return info == 0 ||
+           VM_FAIL(r->ctx, VIBMAP_ERROR_NUMERIC,
+                   "%s: ARPACK failed with code %d; ask for fewer modes, or refine the mesh",
+                   r->a.plate->place, info);
 }
 
 static bool find_modes(reduction *r, int modes) {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* ARPACK keeps its state in static variables */
+    static pthread_mutex_t lock =
+        PTHREAD_MUTEX_INITIALIZER; /* ARPACK keeps its state in static variables */
     pthread_mutex_lock(&lock);
     bool found = iterate(r, modes);
     pthread_mutex_unlock(&lock);
@@ -101,24 +121,35 @@ static bool orthonormalise(reduction *r) {
         int equations[VM_ELEMENT_FREEDOMS];
         vm_element_equations(&r->a, element, equations);
         for (int64_t i = 0; i < VM_ELEMENT_FREEDOMS; i++)
-            if (equations[i] >= 0) weight[equations[i]] = hypot(weight[equations[i]], sqrt(r->a.element[r->a.plate->treated[element]].matrix[VM_MASS][i * (VM_ELEMENT_FREEDOMS + 1)]));
+            if (equations[i] >= 0)
+                weight[equations[i]] =
+                    hypot(weight[equations[i]],
+                          sqrt(r->a.element[r->a.plate->treated[element]]
+                                   .matrix[VM_MASS][i * (VM_ELEMENT_FREEDOMS + 1)]));
     }
     for (int c = 0; c < r->columns; c++) {
         double *x = column(r, r->basis, c);
-        for (int i = 0; i < n; i++) x[i] *= weight[i];
+        for (int i = 0; i < n; i++)
+            x[i] *= weight[i];
         cblas_dscal(n, 1 / fmax(cblas_dnrm2(n, x, 1), 1e-300), x, 1);
     }
-    VM_TRY(vm_lapack_ok(r->ctx, "dgeqp3", LAPACKE_dgeqp3(LAPACK_COL_MAJOR, n, r->columns, r->basis, n, pivots, reflectors)));
+    VM_TRY(vm_lapack_ok(
+        r->ctx, "dgeqp3",
+        LAPACKE_dgeqp3(LAPACK_COL_MAJOR, n, r->columns, r->basis, n, pivots, reflectors)));
     int rank = 0;
-    while (rank < VM_MIN(n, r->columns) && fabs(column(r, r->basis, rank)[rank]) > 1e-9) rank++;
+    while (rank < VM_MIN(n, r->columns) && fabs(column(r, r->basis, rank)[rank]) > 1e-9)
+        rank++;
     r->columns = rank;
-    VM_TRY(vm_lapack_ok(r->ctx, "dorgqr", LAPACKE_dorgqr(LAPACK_COL_MAJOR, n, rank, rank, r->basis, n, reflectors)));
-    for (int64_t i = 0; i < (int64_t)n * rank; i++) r->basis[i] /= weight[i % n];
+    VM_TRY(vm_lapack_ok(r->ctx, "dorgqr",
+                        LAPACKE_dorgqr(LAPACK_COL_MAJOR, n, rank, rank, r->basis, n, reflectors)));
+    for (int64_t i = 0; i < (int64_t)n * rank; i++)
+        r->basis[i] /= weight[i % n];
     return true;
 }
 
 static void project(const reduction *r, int columns, const double *full, double *reduced) {
-    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, r->columns, columns, r->a.count, 1, r->basis, r->a.count, full, r->a.count, 0, reduced, r->columns);
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, r->columns, columns, r->a.count, 1,
+                r->basis, r->a.count, full, r->a.count, 0, reduced, r->columns);
 }
 
 static bool find_participation(const reduction *r, vm_pool *pool, double *load, vm_modes *modes) {
@@ -128,14 +159,17 @@ static bool find_participation(const reduction *r, vm_pool *pool, double *load, 
         action.direction[axis] = -1;
         memset(load, 0, (size_t)r->a.count * sizeof *load);
         VM_TRY(vm_plate_load(r->ctx, &r->a, &action, load));
-        cblas_dgemv(CblasColMajor, CblasTrans, r->a.count, r->columns, 1, r->basis, r->a.count, load, 1, 0, modes->participation + axis, 3);
-        for (int element = 0; element < vm_plate_elements(r->a.plate); element++) modes->total_mass[axis] += r->a.element[r->a.plate->treated[element]].mass;
+        cblas_dgemv(CblasColMajor, CblasTrans, r->a.count, r->columns, 1, r->basis, r->a.count,
+                    load, 1, 0, modes->participation + axis, 3);
+        for (int element = 0; element < vm_plate_elements(r->a.plate); element++)
+            modes->total_mass[axis] += r->a.element[r->a.plate->treated[element]].mass;
     }
     return true;
 }
 
 /* Projects the matrices, and turns the basis into the normal modes that it spans. */
-static bool make_model(reduction *r, vm_pool *pool, bool treated, vm_system *system, vm_model *model) {
+static bool make_model(reduction *r, vm_pool *pool, bool treated, vm_system *system,
+                       vm_model *model) {
     VM_SCRATCH(scratch);
     int n = system->size = r->columns;
     double *reduced[VM_MATRICES] = {0};
@@ -152,14 +186,18 @@ static bool make_model(reduction *r, vm_pool *pool, bool treated, vm_system *sys
     }
     project(r, system->load_count, r->loads, system->loads);
     system->viscous = reduced[VM_VISCOUS];
-    VM_TRY(vm_system_to_modes(r->ctx, pool, r->a.plate->place, reduced[VM_MASS], reduced[VM_ELASTIC], system, &model->modes.frequency));
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, r->a.count, n, n, 1, r->basis, r->a.count, system->to_model, n, 0, products[0], r->a.count);
+    VM_TRY(vm_system_to_modes(r->ctx, pool, r->a.plate->place, reduced[VM_MASS],
+                              reduced[VM_ELASTIC], system, &model->modes.frequency));
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, r->a.count, n, n, 1, r->basis,
+                r->a.count, system->to_model, n, 0, products[0], r->a.count);
     r->basis = products[0];
     system->to_model = NULL;
-    return vm_plate_surface(r->ctx, pool, &r->a, n, r->basis, model) && find_participation(r, pool, products[1], &model->modes);
+    return vm_plate_surface(r->ctx, pool, &r->a, n, r->basis, model) &&
+           find_participation(r, pool, products[1], &model->modes);
 }
 
-bool vm_reduce_plate(vm_context *ctx, vm_pool *pool, const vm_plate *plate, vm_system *system, vm_model *model) {
+bool vm_reduce_plate(vm_context *ctx, vm_pool *pool, const vm_plate *plate, vm_system *system,
+                     vm_model *model) {
     VM_SCRATCH(scratch);
     reduction *r = NULL;
     VM_NEW(ctx, &scratch, r, 1);
@@ -170,11 +208,14 @@ bool vm_reduce_plate(vm_context *ctx, vm_pool *pool, const vm_plate *plate, vm_s
     int modes = system->trusted = VM_MIN(plate->modes, r->a.count / 2);
     int half = (modes + 1) / 2;
     bool treated = memchr(plate->treated, 1, (size_t)vm_plate_elements(plate));
-    if (modes < 1) return VM_REFUSE(ctx, "%s.elements: the edges hold every node; use more elements", plate->place);
+    if (modes < 1)
+        return VM_REFUSE(ctx, "%s.elements: the edges hold every node; use more elements",
+                         plate->place);
     VM_NEW(ctx, &scratch, r->band, n * (r->a.bandwidth + 1));
     VM_NEW(ctx, &scratch, r->loads, n * loads);
     VM_NEW(ctx, &scratch, r->basis, n * (2 * modes + loads + STEPS * (half + loads)));
-    for (int i = 0; i < loads; i++) VM_TRY(vm_plate_load(ctx, &r->a, &system->actions[i], column(r, r->loads, i)));
+    for (int i = 0; i < loads; i++)
+        VM_TRY(vm_plate_load(ctx, &r->a, &system->actions[i], column(r, r->loads, i)));
     VM_TRY(factor(r, system->modulus.relaxed) && find_modes(r, modes));
     enrich(r, loads, VM_VISCOUS, treated ? modes : 0);
     /* Those residuals are first-order in G - G_0. A cold core is hundreds of times stiffer than a

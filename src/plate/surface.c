@@ -1,4 +1,5 @@
-/* The points of a plate: the nodes of the base's lower face, x fastest, then those of its upper face. */
+/* The points of a plate: the nodes of the base's lower face, x fastest, then those of its upper
+ * face. */
 #include "plate/plate.h"
 
 enum { N = VM_ELEMENT_FREEDOMS };
@@ -16,14 +17,19 @@ static bool make_mesh(vm_context *ctx, vm_pool *pool, const vm_plate *plate, vm_
     model->points.count = mesh->nodes.count = 2 * (int64_t)nodes;
     mesh->cells.count = cells;
     for (int64_t i = 0; i < mesh->nodes.count; i++) {
-        int64_t grid[2] = {i % nodes % (plate->elements[0] + 1), i % nodes / (plate->elements[0] + 1)};
-        for (int axis = 0; axis < 2; axis++) mesh->xyz[3 * i + axis] = (float)(plate->size[axis] * (double)grid[axis] / plate->elements[axis]);
+        int64_t grid[2] = {i % nodes % (plate->elements[0] + 1),
+                           i % nodes / (plate->elements[0] + 1)};
+        for (int axis = 0; axis < 2; axis++)
+            mesh->xyz[3 * i + axis] =
+                (float)(plate->size[axis] * (double)grid[axis] / plate->elements[axis]);
         mesh->xyz[3 * i + 2] = i < nodes ? 0 : (float)plate->base.thickness;
     }
     for (int64_t cell = 0; cell < cells; cell++) {
         mesh->type[cell] = VM_HEXAHEDRON;
         mesh->start[cell + 1] = 8 * (cell + 1);
-        for (int k = 0; k < 8; k++) mesh->connectivity[8 * cell + k] = vm_plate_node(plate, (int)cell, corners[k % 4]) + k / 4 * nodes;
+        for (int k = 0; k < 8; k++)
+            mesh->connectivity[8 * cell + k] =
+                vm_plate_node(plate, (int)cell, corners[k % 4]) + k / 4 * nodes;
     }
     model->mesh = mesh;
     return true;
@@ -36,7 +42,8 @@ static double share_at(const vm_plate *plate, int node) {
     return (i % plate->elements[0] ? 0.5 : 1) * (j % plate->elements[1] ? 0.5 : 1);
 }
 
-bool vm_plate_surface(vm_context *ctx, vm_pool *pool, const vm_assembly *a, int count, const double *vectors, vm_model *model) {
+bool vm_plate_surface(vm_context *ctx, vm_pool *pool, const vm_assembly *a, int count,
+                      const double *vectors, vm_model *model) {
     const vm_plate *plate = a->plate;
     int64_t nodes = vm_plate_nodes(plate);
     float *stress = NULL;
@@ -51,8 +58,12 @@ bool vm_plate_surface(vm_context *ctx, vm_pool *pool, const vm_assembly *a, int 
             vm_element_equations(a, element, equations);
             for (int64_t j = 0; j < 3 * (int64_t)count; j++) {
                 double sum = 0;
-                for (int i = 0; i < N; i++) sum += equations[i] < 0 ? 0 : rows[j % 3][i] * vectors[j / 3 * a->count + equations[i]];
-                stress[(k / 4 * nodes + node) * count * 3 + j] += (float)(share_at(plate, node) * sum);
+                for (int i = 0; i < N; i++)
+                    sum += equations[i] < 0
+                               ? 0
+                               : rows[j % 3][i] * vectors[j / 3 * a->count + equations[i]];
+                stress[(k / 4 * nodes + node) * count * 3 + j] +=
+                    (float)(share_at(plate, node) * sum);
             }
         }
     }

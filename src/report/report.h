@@ -8,18 +8,20 @@
 bool vm_write_pictures(vm_context *ctx, vm_output *output, const vibmap_result *result);
 
 /* The mesh's outer surface as triangles. A large one is coarsened by merging nearby vertices; a
- * merged vertex has each field's worst value, and the id of its worst point, so no hot spot is lost. */
+ * merged vertex has each field's worst value, and the id of its worst point, so no hot spot is
+ * lost. */
 typedef struct {
     int64_t vertices, triangles;
     bool coarsened;
     float *xyz;
     int32_t *corners;
-    int32_t *row;                /* of each vertex, or -1 */
+    int32_t *row;                 /* of each vertex, or -1 */
     float *values[VM_MAX_FIELDS]; /* NULL for a field that is not shown */
     float low[3], high[3];
 } vm_surface;
 
-bool vm_make_surface(vm_context *ctx, vm_pool *pool, const vibmap_result *result, vm_surface *surface);
+bool vm_make_surface(vm_context *ctx, vm_pool *pool, const vibmap_result *result,
+                     vm_surface *surface);
 
 typedef struct {
     const vibmap_result *result;

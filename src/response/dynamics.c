@@ -6,15 +6,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void couple(const vm_model *model, const vm_dynamics *dynamics, double frequency, double complex *matrix) {
+static void couple(const vm_model *model, const vm_dynamics *dynamics, double frequency,
+                   double complex *matrix) {
     const vm_system *system = model->system;
-    double complex excess = vm_modulus_at(&system->modulus, dynamics->shift * frequency) - system->modulus.relaxed;
-    for (int64_t i = 0; i < (int64_t)system->size * system->size; i++) matrix[i] = excess * system->viscous[i];
+    double complex excess =
+        vm_modulus_at(&system->modulus, dynamics->shift * frequency) - system->modulus.relaxed;
+    for (int64_t i = 0; i < (int64_t)system->size * system->size; i++)
+        matrix[i] = excess * system->viscous[i];
 }
 
-void vm_dynamic_stiffness(const vm_model *model, const vm_dynamics *dynamics, double frequency, double complex *matrix) {
+void vm_dynamic_stiffness(const vm_model *model, const vm_dynamics *dynamics, double frequency,
+                          double complex *matrix) {
     couple(model, dynamics, frequency, matrix);
-    for (int64_t j = 0, n = model->coordinates; j < n; j++) matrix[j * n + j] += vm_modal_stiffness(model->modes.frequency[j], dynamics->damping[j], frequency);
+    for (int64_t j = 0, n = model->coordinates; j < n; j++)
+        matrix[j * n + j] +=
+            vm_modal_stiffness(model->modes.frequency[j], dynamics->damping[j], frequency);
 }
 
 static int by_real_part(const void *a, const void *b) {
@@ -23,34 +29,45 @@ static int by_real_part(const void *a, const void *b) {
 }
 
 /* The eigenvalues, ascending, with the modulus frozen at one frequency. */
-static bool eigenvalues_at(vm_context *ctx, const vm_model *model, const vm_dynamics *dynamics, double frequency, double complex *values) {
+static bool eigenvalues_at(vm_context *ctx, const vm_model *model, const vm_dynamics *dynamics,
+                           double frequency, double complex *values) {
     VM_SCRATCH(scratch);
     int n = model->coordinates;
     double complex *matrix = NULL;
     VM_NEW(ctx, &scratch, matrix, (int64_t)n * n);
     couple(model, dynamics, frequency, matrix);
-    for (int64_t j = 0; j < n; j++) matrix[j * n + j] += pow(2 * M_PI * model->modes.frequency[j], 2) * (1 + 2 * I * dynamics->damping[j]);
-    VM_TRY(vm_lapack_ok(ctx, "zgeev", LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', n, matrix, n, values, NULL, 1, NULL, 1)));
+    for (int64_t j = 0; j < n; j++)
+        matrix[j * n + j] +=
+            pow(2 * M_PI * model->modes.frequency[j], 2) * (1 + 2 * I * dynamics->damping[j]);
+    VM_TRY(vm_lapack_ok(
+        ctx, "zgeev",
+        LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', n, matrix, n, values, NULL, 1, NULL, 1)));
     qsort(values, (size_t)n, sizeof *values, by_real_part);
     return true;
 }
 
-static double frequency_of(double complex eigenvalue) { return sqrt(fmax(creal(eigenvalue), 1e-300)) / (2 * M_PI); }
+static double frequency_of(double complex eigenvalue) {
+    return sqrt(fmax(creal(eigenvalue), 1e-300)) / (2 * M_PI);
+}
 
 /* A resonance lies where the frequency of its eigenvalue is the one at which the modulus was taken.
  * Eigenvalues change slowly with that, so they are interpolated between a few an octave. */
-static bool find_viscoelastic(vm_context *ctx, vm_pool *pool, const vm_model *model, double top, vm_dynamics *dynamics) {
+static bool find_viscoelastic(vm_context *ctx, vm_pool *pool, const vm_model *model, double top,
+                              vm_dynamics *dynamics) {
     VM_SCRATCH(scratch);
     const double step = M_LN2 / 3;
     int64_t n = model->coordinates;
     double lowest = model->modes.frequency[0];
-    int stations = model->system->modulus.kind == VM_CONSTANT_MODULUS ? 1 : 2 + (int)fmin(fmax(log(top / lowest), 0) / step, 90);
+    int stations = model->system->modulus.kind == VM_CONSTANT_MODULUS
+                       ? 1
+                       : 2 + (int)fmin(fmax(log(top / lowest), 0) / step, 90);
     double complex *values = NULL;
     VM_NEW(ctx, &scratch, values, stations * n);
     VM_NEW(ctx, pool, dynamics->frequency, n);
     VM_NEW(ctx, pool, dynamics->ratio, n);
 #pragma omp parallel for schedule(dynamic) num_threads(ctx->threads)
-    for (int i = 0; i < stations; i++) eigenvalues_at(ctx, model, dynamics, lowest * exp(i * step), values + i * n);
+    for (int i = 0; i < stations; i++)
+        eigenvalues_at(ctx, model, dynamics, lowest * exp(i * step), values + i * n);
     VM_TRY(vm_ok(ctx));
     for (int j = 0; j < n; j++) {
         double complex value = values[j];
@@ -65,7 +82,8 @@ static bool find_viscoelastic(vm_context *ctx, vm_pool *pool, const vm_model *mo
     return true;
 }
 
-bool vm_find_resonances(vm_context *ctx, vm_pool *pool, const vm_model *model, double top, vm_dynamics *dynamics) {
+bool vm_find_resonances(vm_context *ctx, vm_pool *pool, const vm_model *model, double top,
+                        vm_dynamics *dynamics) {
     dynamics->count = model->coordinates;
     dynamics->frequency = model->modes.frequency;
     dynamics->ratio = dynamics->damping;
@@ -73,7 +91,8 @@ bool vm_find_resonances(vm_context *ctx, vm_pool *pool, const vm_model *model, d
 }
 
 bool vm_same_dynamics(const vm_model *model, const vm_dynamics *a, const vm_dynamics *b) {
-    for (int j = 0; j < model->coordinates; j++) VM_TRY(a->damping[j] == b->damping[j]);
+    for (int j = 0; j < model->coordinates; j++)
+        VM_TRY(a->damping[j] == b->damping[j]);
     return a->shift == b->shift;
 }
 

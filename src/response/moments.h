@@ -11,9 +11,12 @@ double vm_order_weight(int order, double frequency);
 /* The top of the band, by which frequencies are divided. */
 double vm_reference_frequency(const vm_model *model, const vm_event *event);
 
-static inline int vm_padded_modes(int modes) { return (int)vm_ceil_div(modes, VM_PANEL) * VM_PANEL; }
+static inline int vm_padded_modes(int modes) {
+    return (int)vm_ceil_div(modes, VM_PANEL) * VM_PANEL;
+}
 
 /* The factor of each needed order, one after another, as kernels/moments.h reads them. */
-bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t orders, float *factors);
+bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t orders,
+                      float *factors);
 
 #endif

@@ -5,6 +5,7 @@
 #include "response/transfer.h"
 
 /* `m0` and `m1` are the lower triangles of the coordinates' moments. `parts` starts as zeros. */
-bool vm_find_parts(vm_context *ctx, const vm_transfer *transfer, vm_grid grid, const double *m0, const double *m1, float *parts);
+bool vm_find_parts(vm_context *ctx, const vm_transfer *transfer, vm_grid grid, const double *m0,
+                   const double *m1, float *parts);
 
 #endif

@@ -14,7 +14,9 @@ typedef struct {
     vm_line_sum_fn sum;
 } vm_tabulation;
 
-bool vm_tabulation_init(vm_context *ctx, vm_pool *pool, const vm_model *model, const vm_event *event, uint32_t orders, vm_line_sum_fn sum, vm_tabulation *table);
+bool vm_tabulation_init(vm_context *ctx, vm_pool *pool, const vm_model *model,
+                        const vm_event *event, uint32_t orders, vm_line_sum_fn sum,
+                        vm_tabulation *table);
 
 /* The width that a line stands for in the trapezoid rule. */
 double vm_line_width(const vm_model *model, int64_t line);
@@ -32,16 +34,19 @@ double vm_von_mises_density(const double complex *matrix);
 void vm_pack_invariant(const double complex *matrix, double *packed);
 
 /* The VM_PAIRS values of the order VM_COHERENCE, given the point's packed m0. */
-void vm_tabulated_coherence(const vm_tabulation *table, int64_t point, const double *variance, float *times);
+void vm_tabulated_coherence(const vm_tabulation *table, int64_t point, const double *variance,
+                            float *times);
 
 /* A point's moment matrices in the invariant basis, VM_PAIRS values for each needed order. Refuses
  * values that no PSD can have. */
-bool vm_tabulated_moments(vm_context *ctx, const vm_tabulation *table, int64_t point, float *moments);
+bool vm_tabulated_moments(vm_context *ctx, const vm_tabulation *table, int64_t point,
+                          float *moments);
 
 /* Checks whole lines of a PSD, all of them or an even sample, and warns of an FRF's coarse grid. */
 bool vm_check_lines(vm_context *ctx, const vm_tabulation *table);
 
 /* Refuses a matrix that is not Hermitian or clearly indefinite; `line` is -1 for a sum of lines. */
-bool vm_check_psd_matrix(vm_context *ctx, const vm_model *model, int64_t point, int64_t line, const double complex *matrix, double scale);
+bool vm_check_psd_matrix(vm_context *ctx, const vm_model *model, int64_t point, int64_t line,
+                         const double complex *matrix, double scale);
 
 #endif

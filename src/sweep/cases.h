@@ -30,17 +30,21 @@ bool vm_read_cases(vm_context *ctx, vm_pool *pool, const vm_document *document, 
 json_t *vm_case_value(const vm_cases *cases, int64_t index, int factor);
 
 /* That value as text: strings bare, others as JSON. NULL after recording the failure. */
-const char *vm_case_text(vm_context *ctx, vm_pool *pool, const vm_cases *cases, int64_t index, int factor);
+const char *vm_case_text(vm_context *ctx, vm_pool *pool, const vm_cases *cases, int64_t index,
+                         int factor);
 
-bool vm_case_document(vm_context *ctx, vm_pool *pool, const vm_cases *cases, int64_t index, vm_document *document);
+bool vm_case_document(vm_context *ctx, vm_pool *pool, const vm_cases *cases, int64_t index,
+                      vm_document *document);
 
 /* Reads a CSV of cases, whose heading holds the keys. */
-bool vm_parse_case_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text, vm_cases *cases);
+bool vm_parse_case_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text,
+                         vm_cases *cases);
 
 /* The job's top-level key that a dotted path starts with, or NULL. */
 const char *vm_top_key(const char *path);
 
 /* Refuses a key that cannot be varied; `place` is for that message. */
-bool vm_add_factor(vm_context *ctx, vm_pool *pool, const char *place, const char *key, json_t *values, vm_cases *cases);
+bool vm_add_factor(vm_context *ctx, vm_pool *pool, const char *place, const char *key,
+                   json_t *values, vm_cases *cases);
 
 #endif

@@ -1,6 +1,6 @@
 /* The parts of a sweep. A finished case is a record, one line of JSON in the journal:
- * {"case": n, "error": text} or {"case": n, "mesh": hash, "peaks": {"max_FIELD": [value, id], ...}},
- * with any "warnings" that no case before it gave. */
+ * {"case": n, "error": text} or {"case": n, "mesh": hash, "peaks": {"max_FIELD": [value, id],
+ * ...}}, with any "warnings" that no case before it gave. */
 #ifndef VM_SWEEP_H
 #define VM_SWEEP_H
 
@@ -30,7 +30,8 @@ typedef struct {
 
 /* ---- checkpoint.c ---- */
 
-/* Takes up an unfinished sweep of the same inputs, refuses one of others, and otherwise starts anew. */
+/* Takes up an unfinished sweep of the same inputs, refuses one of others, and otherwise starts
+ * anew. */
 bool vm_open_journal(vm_sweep_state *s, vm_pool *pool, bool restart);
 
 /* Saves the envelope, then adds the records, which are whole lines. */
@@ -40,7 +41,8 @@ bool vm_commit_records(vm_sweep_state *s, const char *records, int64_t length);
 void vm_unlock_journal(const vm_journal *journal);
 
 /* A record, owned by the pool. */
-bool vm_read_record(vm_context *ctx, vm_pool *pool, const vm_journal *journal, int64_t index, json_t **record);
+bool vm_read_record(vm_context *ctx, vm_pool *pool, const vm_journal *journal, int64_t index,
+                    json_t **record);
 
 /* ---- fingerprint.c ---- */
 
@@ -60,10 +62,13 @@ bool vm_open_trial(const vm_context *ctx, vm_pool *pool, vm_context *trial);
 /* True if the trial's failure was the case's own; any other is passed on to `ctx`. */
 bool vm_is_case_failure(vm_context *ctx, const vm_context *trial);
 
-bool vm_read_case(vm_context *trial, vm_pool *pool, const vm_cases *cases, int64_t index, vm_model_cache *cache, vm_spec *spec);
+bool vm_read_case(vm_context *trial, vm_pool *pool, const vm_cases *cases, int64_t index,
+                  vm_model_cache *cache, vm_spec *spec);
 
 /* Runs cases that share a model, prints their records, and raises `envelope` by them. */
-bool vm_run_batch(vm_sweep_state *s, vm_model_cache *cache, uint64_t identity, const int64_t *indices, int count, vm_phase phase, const vm_fields *envelope, FILE *records);
+bool vm_run_batch(vm_sweep_state *s, vm_model_cache *cache, uint64_t identity,
+                  const int64_t *indices, int count, vm_phase phase, const vm_fields *envelope,
+                  FILE *records);
 
 /* ---- envelope.c ---- */
 
@@ -74,7 +79,8 @@ bool vm_make_envelope(vm_context *ctx, vm_pool *pool, const vm_spec *spec, vm_fi
 bool vm_copy_envelope(vm_context *ctx, vm_pool *pool, const vm_fields *from, vm_fields *envelope);
 
 /* Raises `count` rows of a field from `first` on. Of equal cases the earlier governs. */
-void vm_raise_envelope(const vm_field *field, int64_t first, int count, const double *values, int64_t number);
+void vm_raise_envelope(const vm_field *field, int64_t first, int count, const double *values,
+                       int64_t number);
 
 void vm_merge_envelope(const vm_fields *from, const vm_fields *to);
 

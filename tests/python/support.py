@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+
 from deck import Nodes, listed, material_cards
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -16,7 +17,11 @@ STEEL = {"fatigue_limit": 252, "torsion_limit": 160, "tensile_strength": 340}
 
 def command(*words, status=0, launcher=(), **options):
     done = subprocess.run(
-        [*launcher, PROGRAM, *map(str, words)], capture_output=True, text=True, timeout=120, **options
+        [*launcher, PROGRAM, *map(str, words)],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        **options,
     )
     assert done.returncode == status, done.stderr
     return done
@@ -68,8 +73,9 @@ def prism(corners, sides=()):
 
 TETRAHEDRON = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
 SHAPES = {
-    
-    "C3D10": TETRAHEDRON + [(*p, 0) for p in TRIANGLE_SIDES] + [(x / 2, y / 2, 0.5) for x, y in TRIANGLE],
+    "C3D10": TETRAHEDRON
+    + [(*p, 0) for p in TRIANGLE_SIDES]
+    + [(x / 2, y / 2, 0.5) for x, y in TRIANGLE],
     "C3D6": prism(TRIANGLE),
     "C3D15": prism(TRIANGLE, TRIANGLE_SIDES),
     "C3D8": prism(SQUARE),
@@ -85,7 +91,10 @@ def block(element="C3D20", size=(120, 12, 5), cells=(12, 1), materials=("STEEL",
     shape = SHAPES[element.rstrip("IR")]
     cards = []
     for i, j in np.ndindex(*cells):
-        places = [((i + x) * size[0] / cells[0], (j + y) * size[1] / cells[1], z * size[2]) for x, y, z in shape]
+        places = [
+            ((i + x) * size[0] / cells[0], (j + y) * size[1] / cells[1], z * size[2])
+            for x, y, z in shape
+        ]
         cards.append(f"*ELEMENT,TYPE={element},ELSET={materials[i * len(materials) // cells[0]]}")
         cards.append(listed([1 + i * cells[1] + j, *(nodes.at(*place) for place in places)]))
     cards = [*nodes.cards(), *cards, *nodes.set_cards("CLAMPED", lambda place: place[0] == 0)]

@@ -5,9 +5,21 @@ import shutil
 
 import numpy as np
 import pytest
-from support import STEEL, assert_close, block, command, frd_blocks, job_for, line_at, modal_step, save, solve, von_mises
 
 import vibmap
+from support import (
+    STEEL,
+    assert_close,
+    block,
+    command,
+    frd_blocks,
+    job_for,
+    line_at,
+    modal_step,
+    save,
+    solve,
+    von_mises,
+)
 
 GRAVITY = {"base": "z", "unit": "(mm/s^2)^2/Hz"}
 REACTIONS = ["*EL FILE", "S", "*NODE PRINT,NSET=CLAMPED,TOTALS=ONLY", "RF"]
@@ -15,20 +27,37 @@ REACTIONS = ["*EL FILE", "S", "*NODE PRINT,NSET=CLAMPED,TOTALS=ONLY", "RF"]
 
 def steady_state(*load):
     damping = ["*MODAL DAMPING", "1,8,0.02"]
-    return ["*STEP", "*STEADY STATE DYNAMICS", "20.,2500.,3,2.", *damping, *load, "*EL FILE", "S", "*END STEP"]
+    return [
+        "*STEP",
+        "*STEADY STATE DYNAMICS",
+        "20.,2500.,3,2.",
+        *damping,
+        *load,
+        "*EL FILE",
+        "S",
+        "*END STEP",
+    ]
 
 
 def assert_steady_state(path, action, tolerance):
     responses = frd_blocks(path, "STRESS")[8:]
     assert len(responses) >= 7
-    for (frequency, real), (_, imaginary) in zip(responses, frd_blocks(path, "STRESSI"), strict=True):
+    for (frequency, real), (_, imaginary) in zip(
+        responses, frd_blocks(path, "STRESSI"), strict=True
+    ):
         result = vibmap.run(job_for(path, load=line_at(frequency, **action)))
-        expected = von_mises(np.array([np.add(real[i], 1j * np.array(imaginary[i])) for i in result.ids]))
+        expected = von_mises(
+            np.array([np.add(real[i], 1j * np.array(imaginary[i])) for i in result.ids])
+        )
         assert_close(result["von_mises_rms"], expected, tolerance)
 
 
-@pytest.mark.parametrize(("element", "output", "tolerance"), [("C3D20", [], 3e-3), ("C3D8I", REACTIONS, 2e-2)])
-def test_base_acceleration_matches_the_steady_state_under_gravity(tmp_path, element, output, tolerance):
+@pytest.mark.parametrize(
+    ("element", "output", "tolerance"), [("C3D20", [], 3e-3), ("C3D8I", REACTIONS, 2e-2)]
+)
+def test_base_acceleration_matches_the_steady_state_under_gravity(
+    tmp_path, element, output, tolerance
+):
     load = steady_state("*DLOAD", "STEEL,GRAV,1.,0.,0.,-1.")
     path = solve(tmp_path, block(element, cells=(16, 1))[0] + modal_step(*output) + load)
     assert_steady_state(path, GRAVITY, tolerance)
@@ -48,11 +77,19 @@ def test_every_form_of_the_file_gives_one_map(tmp_path):
     expected = vibmap.run(job_for(text))["matsubara"]
     forms = [
         solve(tmp_path, cards + modal_step("*ELEMENT OUTPUT", "S"), "binary"),
-        solve(tmp_path, cards + modal_step("*NODE OUTPUT,DOUBLE", "U", "*ELEMENT OUTPUT", "S,NOE"), "double"),
+        solve(
+            tmp_path,
+            cards + modal_step("*NODE OUTPUT,DOUBLE", "U", "*ELEMENT OUTPUT", "S,NOE"),
+            "double",
+        ),
     ]
 
     def windows(line):
-        line = re.sub(r" ?(-?\d\.\d{5}E[-+])(\d\d)", r"\g<1>0\2", line) if line.startswith(" -1") else line
+        line = (
+            re.sub(r" ?(-?\d\.\d{5}E[-+])(\d\d)", r"\g<1>0\2", line)
+            if line.startswith(" -1")
+            else line
+        )
         return line + "\r\n"
 
     held = []
@@ -62,7 +99,9 @@ def test_every_form_of_the_file_gives_one_map(tmp_path):
             return line.rstrip()[:-1] + "0\n"
         if line.startswith(" -2"):
             held.extend(f"{int(node):5}" for node in line.split()[1:])
-            return "" if len(held) % 20 else f" -2{''.join(held[-20:-5])}\n -2{''.join(held[-5:])}\n"
+            return (
+                "" if len(held) % 20 else f" -2{''.join(held[-20:-5])}\n -2{''.join(held[-5:])}\n"
+            )
         return (line[:3] + line[8:] if line.startswith(" -1") else line) + "\n"
 
     for rewrite in (windows, short):
@@ -100,7 +139,15 @@ def test_without_the_deck_the_traps_are_named(tmp_path):
 
 
 def test_a_static_step_gives_the_mean_stress(tmp_path):
-    preload = ["*STEP", "*STATIC", "*DLOAD", "STEEL,GRAV,1e7,1.,0.,0.", "*EL FILE", "S", "*END STEP"]
+    preload = [
+        "*STEP",
+        "*STATIC",
+        "*DLOAD",
+        "STEEL,GRAV,1e7,1.,0.,0.",
+        "*EL FILE",
+        "S",
+        "*END STEP",
+    ]
     path = solve(tmp_path, block()[0] + preload + modal_step(step="*STEP,PERTURBATION"))
     job = job_for(path, criteria=["sines"])
     plain, loaded = vibmap.run(job), vibmap.run(job | {"mean_stress": {"step": 1}})
@@ -120,7 +167,9 @@ def test_elements_average_their_stresses_and_keep_their_materials(tmp_path):
     shape = frd_blocks(path, "STRESS")[0][1]
     gain = nodes["von_mises_rms"][0] / von_mises(np.array(shape[nodes.ids[0]]))
     # The elements span the thickness, so each takes the mean of its upper or its lower face.
-    rows = [cards[i + 1].split(",")[1:5] for i, card in enumerate(cards) if card.startswith("*ELEMENT,")]
+    rows = [
+        cards[i + 1].split(",")[1:5] for i, card in enumerate(cards) if card.startswith("*ELEMENT,")
+    ]
     means = np.array([np.mean([shape[int(node)] for node in row], axis=0) for row in rows[:6]])
     assert_close(elements["von_mises_rms"], gain * von_mises(means), 1e-4)
 
@@ -128,7 +177,9 @@ def test_elements_average_their_stresses_and_keep_their_materials(tmp_path):
 def test_effective_mass_and_a_band_past_the_modes(tmp_path):
     result = vibmap.run(job_for(solve(tmp_path, block()[0] + modal_step(modes=1))))
     # A cantilever's first mode carries 61.3% of its mass.
-    assert result.summary["effective_mass"]["z"]["captured"] == pytest.approx(0.613 * 120 * 12 * 5 * 7.85e-9, rel=0.01)
+    assert result.summary["effective_mass"]["z"]["captured"] == pytest.approx(
+        0.613 * 120 * 12 * 5 * 7.85e-9, rel=0.01
+    )
     assert any("highest mode" in text for text in result.warnings)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from support import PLATE, PROGRAM, command, job_for, save
 
 MPI = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-n", "2"]
@@ -16,18 +17,25 @@ FACTORS = {"model.damping": {"uniform": [0.01, 0.05]}, "load.0.scale": {"lognorm
 
 
 def sweep_of(cases):
-    return ["--set", "sweep=" + json.dumps({"latin_hypercube": {"samples": cases, "factors": FACTORS}})]
+    return [
+        "--set",
+        "sweep=" + json.dumps({"latin_hypercube": {"samples": cases, "factors": FACTORS}}),
+    ]
 
 
 def start(*words):
-    return subprocess.Popen([PROGRAM, *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [PROGRAM, *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
 
 
 def test_a_failing_part_is_no_failure_of_the_program():
     done = command("run", PLATE, "-o", "out")
     assert "FAIL" in done.stdout
     assert "22.36 Grms" in done.stdout
-    assert {"summary.json", "map.csv", "map.vtu", "report.html"} <= {p.name for p in Path("out").iterdir()}
+    assert {"summary.json", "map.csv", "map.vtu", "report.html"} <= {
+        p.name for p in Path("out").iterdir()
+    }
     assert command("run", PLATE, "-o", "out", "--quiet").stdout == ""
 
 
@@ -51,7 +59,9 @@ def test_bad_usage_exits_with_2(words, message):
 def test_a_missing_card_is_explained(monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "-1")
     assert "cuda" in command("devices").stdout
-    assert "--backend cpu" in command("run", PLATE, "-o", "out", "--backend", "cuda", status=1).stderr
+    assert (
+        "--backend cpu" in command("run", PLATE, "-o", "out", "--backend", "cuda", status=1).stderr
+    )
 
 
 def test_a_starter_job_runs_and_is_never_overwritten():
@@ -62,7 +72,9 @@ def test_a_starter_job_runs_and_is_never_overwritten():
     assert Path("job.yaml").read_text() == "edited"
 
 
-@pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 1), (signal.SIGKILL, -signal.SIGKILL)])
+@pytest.mark.parametrize(
+    ("sent", "status"), [(signal.SIGINT, 1), (signal.SIGKILL, -signal.SIGKILL)]
+)
 def test_a_stopped_run_leaves_earlier_results(sent, status):
     command("run", PLATE, "-o", "out")
     before = {path: path.read_bytes() for path in Path("out").iterdir()}
@@ -94,7 +106,11 @@ def test_a_killed_sweep_resumes():
 
 @pytest.mark.parametrize(
     "words",
-    [["run"], ["validate", "--set", "monte_carlo.histories=3", "--set", "duration=1"], ["sweep", *sweep_of(150)]],
+    [
+        ["run"],
+        ["validate", "--set", "monte_carlo.histories=3", "--set", "duration=1"],
+        ["sweep", *sweep_of(150)],
+    ],
 )
 def test_two_ranks_equal_one(words):
     command(*words, PLATE, "-o", "one")
@@ -121,13 +137,19 @@ def test_headers_past_the_limits_are_refused_within_little_memory_and_time(tmp_p
 
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     with open("huge.npy", "wb") as file:
-        np.lib.format.write_array_header_1_0(file, {"descr": "<f4", "fortran_order": False, "shape": (10**9, 3000, 6)})
+        np.lib.format.write_array_header_1_0(
+            file, {"descr": "<f4", "fortran_order": False, "shape": (10**9, 3000, 6)}
+        )
     Path("huge.frd").write_text(f"    1C\n    2C{999999999999:30}{1:38}\n")
     Path("long.csv").write_text("1" * 10**7)
     job = job_for(PLATE.with_name("plate.frd"))
     modes = {"stress": "huge.npy", "frequencies": [100], "participation": [[0, 0, 1]]}
-    grid = {key: list(range(1, 1001)) for key in ("duration", "load.0.scale", "material.fatigue_limit")}
-    aliases = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(60))
+    grid = {
+        key: list(range(1, 1001)) for key in ("duration", "load.0.scale", "material.fatigue_limit")
+    }
+    aliases = "a0: &a0 [1, 1]\n" + "".join(
+        f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(60)
+    )
     for name, text, place in (
         ("run", json.dumps(job_for("huge.frd")), "huge.frd"),
         ("run", json.dumps(job | {"model": {"modes": modes, "damping": 0.02}}), "huge.npy"),

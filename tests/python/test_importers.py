@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from ansys.mapdl.reader import examples, read_binary
 from pyNastran.op2.op2 import read_op2
-from support import assert_close, von_mises
 
 import vibmap
+from support import assert_close, von_mises
 from vibmap.importer import ansys, cli, model
 
 
@@ -46,7 +46,8 @@ def test_an_ansys_cantilever(public):
 
 def test_factors_from_an_ansys_listing():
     text = "".join(
-        f" ***** PARTICIPATION FACTOR CALCULATION *****  {axis}  DIRECTION\n MODE FREQUENCY PERIOD PARTIC.FACTOR\n"
+        f" ***** PARTICIPATION FACTOR CALCULATION *****  {axis}  DIRECTION\n"
+        " MODE FREQUENCY PERIOD PARTIC.FACTOR\n"
         f"  1  10.0000  0.1  {i}.5  1.0\n  2  20.0000  0.05  -0.{i}E-01  1.0\n sum  3.0\n"
         for i, axis in enumerate(["X", "Y", "Z", "ROTX"])
     )
@@ -73,17 +74,26 @@ def test_nastran_solids_shells_and_bars(public, capsys):
     arrays = imported(path)
     assert "Left out" in capsys.readouterr().err
     op2 = read_op2(str(path), load_geometry=True, debug=None)
-    # At a node of one shell only, nothing is averaged, and Nastran's own von Mises stress must result.
-    shells = [next(iter(op2.get_result(f"stress.{kind}_stress").values())) for kind in ("cquad4", "ctria3")]
+    # At a node of one shell nothing is averaged, so Nastran's own von Mises stress must result.
+    shells = [
+        next(iter(op2.get_result(f"stress.{kind}_stress").values()))
+        for kind in ("cquad4", "ctria3")
+    ]
     ours = von_mises(arrays["stress"][:, 0])
     printed = np.concatenate([table.data[0, :, -1] for table in shells])
     assert np.isclose(ours[:, None], printed, rtol=1e-4).any(axis=1).sum() >= 8
     # Shell stresses lie in their element's plane, so they have no determinant in any frame.
-    cells = np.split(arrays["connectivity"], np.cumsum([{3: 2, 5: 3, 9: 4, 10: 4, 12: 8, 13: 6}[t] for t in arrays["types"]]))
+    cells = np.split(
+        arrays["connectivity"],
+        np.cumsum([{3: 2, 5: 3, 9: 4, 10: 4, 12: 8, 13: 6}[t] for t in arrays["types"]]),
+    )
     for cell in (c for c, kind in zip(cells, arrays["types"], strict=False) if kind == 9):
         a, b, c, d = (op2.nodes[node].get_position() for node in arrays["ids"][cell])
         tensors = arrays["stress"][cell][..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
-        assert np.abs(tensors @ model.unit(np.cross(c - a, d - b))).max() < 1e-4 * np.abs(tensors).max()
+        assert (
+            np.abs(tensors @ model.unit(np.cross(c - a, d - b))).max()
+            < 1e-4 * np.abs(tensors).max()
+        )
 
 
 def test_nastran_factors_agree_both_ways(public):
@@ -99,10 +109,15 @@ def test_nastran_modes_get_unit_mass(public):
     mass = next(iter(op2.eigenvalues.values())).generalized_mass[0]
     shape = next(iter(op2.eigenvectors.values())).data[0, :, :3]
     assert mass == pytest.approx(0.0087, rel=0.01)
-    assert np.abs(imported(path)["displacement"][:, 0]).max() == pytest.approx(np.abs(shape).max() / np.sqrt(mass), rel=1e-4)
+    assert np.abs(imported(path)["displacement"][:, 0]).max() == pytest.approx(
+        np.abs(shape).max() / np.sqrt(mass), rel=1e-4
+    )
 
 
-@pytest.mark.parametrize(("name", "cause"), [("op2/modes_elements.op2", "no elastic mode"), ("rst/hex_201.rst", "MXPAND")])
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("op2/modes_elements.op2", "no elastic mode"), ("rst/hex_201.rst", "MXPAND")],
+)
 def test_refusals(public, capsys, name, cause):
     assert cli.main([str(public / name), "-o", "model"]) == 2
     assert cause in capsys.readouterr().err

@@ -5,13 +5,13 @@ import re
 import meshio
 import numpy as np
 import pytest
-from support import PLATE, block, frd_blocks, job_for, modal_step, solve
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOImage import vtkPNGReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import vibmap
+from support import PLATE, block, frd_blocks, job_for, modal_step, solve
 
 
 def measured(path):
@@ -23,14 +23,22 @@ def measured(path):
 
 
 def test_every_format_holds_the_same_fields(tmp_path):
-    keys = {"outputs": ["csv", "vtu", "npy", "frd", "png"], "life": {"stress": "max_normal"}, "material.sn": {"k": 7.2, "C": 7.61e23}}
+    keys = {
+        "outputs": ["csv", "vtu", "npy", "frd", "png"],
+        "life": {"stress": "max_normal"},
+        "material.sn": {"k": 7.2, "C": 7.61e23},
+    }
     result = vibmap.run(PLATE, "out", set=keys)
     table = np.genfromtxt("out/map.csv", delimiter=",", names=True)
     mesh = meshio.read("out/map.vtu")
     grid = measured("out/map.vtu").GetPointData()
     assert list(table["id"]) == list(result.ids) == list(mesh.point_data["id"].ravel())
     for name, values in result.fields.items():
-        copies = [mesh.point_data[name], vtk_to_numpy(grid.GetArray(name)), np.load(f"out/fields/{name}.npy")]
+        copies = [
+            mesh.point_data[name],
+            vtk_to_numpy(grid.GetArray(name)),
+            np.load(f"out/fields/{name}.npy"),
+        ]
         for copy in copies + ([table[name]] if values.ndim == 1 else []):
             np.testing.assert_allclose(copy.reshape(values.shape), values, rtol=1e-6)
     short = re.search(r"1UFIELD (\S+) matsubara", (tmp_path / "out/map.frd").read_text())[1]
@@ -39,12 +47,14 @@ def test_every_format_holds_the_same_fields(tmp_path):
     picture = vtkPNGReader()
     picture.SetFileName("out/map.png")
     picture.Update()
-    assert len(np.unique(vtk_to_numpy(picture.GetOutput().GetPointData().GetScalars()), axis=0)) > 100
+    assert (
+        len(np.unique(vtk_to_numpy(picture.GetOutput().GetPointData().GetScalars()), axis=0)) > 100
+    )
 
 
 @pytest.mark.parametrize(
     ("element", "volume"),
-    [ ("C3D10", 1 / 6), ("C3D6", 1 / 2), ("C3D15", 1 / 2), ("C3D8", 1), ("C3D20", 1)],
+    [("C3D10", 1 / 6), ("C3D6", 1 / 2), ("C3D15", 1 / 2), ("C3D8", 1), ("C3D20", 1)],
 )
 def test_cells_have_their_volume_and_straight_edges(tmp_path, element, volume):
     path = solve(tmp_path, block(element, (2, 3, 4), (1, 1))[0] + modal_step(modes=1))

@@ -6,13 +6,17 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from support import PLATE, job_for
 
 import vibmap
+from support import PLATE, job_for
 
 
 def modal(stress):
-    modes = {"stress": stress, "frequencies": np.array([100.0, 400.0]), "participation": np.ones((2, 3))}
+    modes = {
+        "stress": stress,
+        "frequencies": np.array([100.0, 400.0]),
+        "participation": np.ones((2, 3)),
+    }
     return job_for("", model={"modes": modes, "damping": 0.02})
 
 
@@ -25,7 +29,9 @@ def test_arrays_in_any_layout_equal_their_files_and_are_not_copied():
     assert tracemalloc.get_traced_memory()[1] < stress.nbytes / 10
     tracemalloc.stop()
     assert np.array_equal(result["matsubara"], expected["matsubara"])
-    assert result.ids[result["matsubara"].argmax()] == result.summary["fields"]["matsubara"]["max_id"]
+    assert (
+        result.ids[result["matsubara"].argmax()] == result.summary["fields"]["matsubara"]["max_id"]
+    )
 
 
 def test_keys_options_and_the_other_analyses():

@@ -3,13 +3,20 @@
 import meshio
 import numpy as np
 import pytest
+
+import vibmap
 from direct_plate import DirectPlate, fractional_modulus
 from support import assert_close, block, job_for, line_at, modal_step, solve
 
-import vibmap
-
 ALUMINIUM = {"modulus": 70000, "poisson": 0.3, "density": 2.7e-9}
-LAW = {"relaxed": 0.43, "glassy": 1200, "frequency": 1.5e6, "alpha": 0.68, "beta": 0.18, "delta": 3.2}
+LAW = {
+    "relaxed": 0.43,
+    "glassy": 1200,
+    "frequency": 1.5e6,
+    "alpha": 0.68,
+    "beta": 0.18,
+    "delta": 3.2,
+}
 WLF = {"c1": 9, "c2": 140, "reference": 20, "range": [-30, 100]}
 
 
@@ -27,7 +34,9 @@ def test_the_reduced_plate_matches_the_direct_one(temperature):
     loads = [line_at(f, force={"node": 51, "direction": "z"})[0]["psd"] for f in frequencies]
     job = job_for("", model={"sandwich_plate": plate, "temperature": temperature})
     job["load"] = line_at(100, force={"node": 51, "direction": "z"})
-    vibmap.sweep(job | {"sweep": {"grid": {"load.0.psd": loads}, "maps": True}, "outputs": ["npy"]}, "out")
+    vibmap.sweep(
+        job | {"sweep": {"grid": {"load.0.psd": loads}, "maps": True}, "outputs": ["npy"]}, "out"
+    )
     shift = 10 ** (-WLF["c1"] * (temperature - 20) / (WLF["c2"] + temperature - 20))
     direct = DirectPlate(plate)
     for case, f in enumerate(frequencies, 1):
@@ -45,14 +54,19 @@ def test_the_bare_plate_matches_calculix(tmp_path):
         "base": {"thickness": 1, "modulus": 210000, "poisson": 0.3, "density": 7.85e-9},
     }
     theirs = vibmap.run(job_for(path, load=load), "theirs")
-    ours = vibmap.run(job_for("", model={"sandwich_plate": plate, "damping": 0.02}, load=load), "ours")
+    ours = vibmap.run(
+        job_for("", model={"sandwich_plate": plate, "damping": 0.02}, load=load), "ours"
+    )
     for a, b in zip(ours.summary["modes"][:4], theirs.summary["modes"], strict=False):
         assert a["frequency"] == pytest.approx(b["frequency"], rel=0.01)
 
     # CalculiX's own stresses oscillate over the three elements next to a clamped edge.
     def along_the_middle(folder):
         mesh = meshio.read(f"{folder}/map.vtu")
-        places = [np.linalg.norm(mesh.points - (x, 50, 1), axis=1).argmin() for x in np.arange(25, 151, 12.5)]
+        places = [
+            np.linalg.norm(mesh.points - (x, 50, 1), axis=1).argmin()
+            for x in np.arange(25, 151, 12.5)
+        ]
         return mesh.point_data["von_mises_rms"][places]
 
     assert_close(along_the_middle("ours"), along_the_middle("theirs"), 0.005)

@@ -3,44 +3,22 @@
 import html
 import json
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
-import large_frd
 import numpy as np
+import pytest
+
+import large_frd
+import vibmap
 from support import PLATE, job_for
 
-import vibmap
+READER = f"<script>{Path(__file__).with_name('reader.js').read_text()}</script>"
 
-READER = """<script>
-const picture = (i = 0) => document.querySelectorAll("canvas")[i]?.toDataURL();
-const seen = { text: document.querySelector("main").innerText, plots: document.querySelectorAll("svg").length,
-  canvases: document.querySelectorAll("canvas").length, images: document.images.length,
-  headings: [...document.querySelectorAll("h2")].map((h) => h.textContent), changes: [] };
-const canvas = document.querySelector("canvas");
-const pointer = (type, x) => {
-  const box = canvas.getBoundingClientRect();
-  canvas.dispatchEvent(new PointerEvent(type, { clientX: box.left + x, clientY: box.top + box.height / 2, buttons: 1 }));
-};
-const drag = (from, to) => { pointer("pointerdown", from); if (to !== from) pointer("pointermove", to); pointer("pointerup", to); };
-const select = document.querySelector("select");
-if (canvas) canvas.setPointerCapture = () => {};
-window.requestAnimationFrame = (draw) => draw();
-const actions = {
-  pick: () => drag(350, 350), rotate: () => drag(300, 380),
-  zoom: () => canvas.dispatchEvent(new WheelEvent("wheel", { deltaY: -200 })),
-  field: () => { select.value = "sqrt_j2a"; select.dispatchEvent(new Event("change")); },
-};
-setTimeout(async () => {
-  for (const [name, act] of canvas ? Object.entries(actions) : []) {
-    const before = picture();
-    act();
-    await new Promise((done) => setTimeout(done, 100));
-    if (picture() !== before) seen.changes.push(name);
-  }
-  document.body.replaceChildren(JSON.stringify(seen));
-}, 500);
-</script>"""
+
+BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not BROWSER, reason="Chromium is not installed")
 
 
 def read(folder="out"):
@@ -48,20 +26,33 @@ def read(folder="out"):
     assert not re.search(r"""(src|href)=["']?http""", page)
     policy = re.search(r"<meta[^>]*Content-Security-Policy[^>]*>", page)
     Path("page.html").write_text(page.replace(policy[0], "") + READER if policy else page + READER)
-    options = ["--headless", "--no-sandbox", "--disable-background-networking", "--user-data-dir=profile", "--window-size=1200,900"]
+    options = [
+        "--headless",
+        "--no-sandbox",
+        "--disable-background-networking",
+        "--user-data-dir=profile",
+        "--window-size=1200,900",
+    ]
     options += ["--enable-logging=stderr", "--virtual-time-budget=5000", "--dump-dom"]
-    done = subprocess.run(["chromium", *options, "page.html"], capture_output=True, text=True, timeout=120)
+    done = subprocess.run(
+        [BROWSER, *options, "page.html"], capture_output=True, text=True, timeout=120
+    )
     assert "Uncaught" not in done.stderr
     return json.loads(html.unescape(re.search(r"<body>(.*)</body>", done.stdout, re.S)[1]))
 
 
 def test_the_map_answers_the_reader_and_names_stay_text():
     title = "</script><img src=x onerror=alert(1)> & é"
-    result = vibmap.validate(PLATE, "out", set={"title": title, "monte_carlo.histories": 5, "duration": 2})
+    result = vibmap.validate(
+        PLATE, "out", set={"title": title, "monte_carlo.histories": 5, "duration": 2}
+    )
     seen = read()
     assert seen["text"].startswith(title)
     assert seen["images"] == 0
-    assert f"at id {result.summary['fields']['matsubara']['max_id']}" in seen["text"].split("Hot spots")[0]
+    assert (
+        f"at id {result.summary['fields']['matsubara']['max_id']}"
+        in seen["text"].split("Hot spots")[0]
+    )
     assert seen["headings"][0] == "Hot spots"
     assert {"Map", "Spectra", "Spectral against time domain"} <= set(seen["headings"])
     assert seen["canvases"] == 3

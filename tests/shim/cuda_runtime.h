@@ -16,7 +16,13 @@
 #define __launch_bounds__(...)
 // NOLINTEND(bugprone-reserved-identifier)
 
-enum cudaError_t { cudaSuccess = 0, cudaErrorInvalidValue = 1, cudaErrorMemoryAllocation = 2, cudaErrorInvalidDevice = 101, cudaErrorLaunchFailure = 719 };
+enum cudaError_t {
+    cudaSuccess = 0,
+    cudaErrorInvalidValue = 1,
+    cudaErrorMemoryAllocation = 2,
+    cudaErrorInvalidDevice = 101,
+    cudaErrorLaunchFailure = 719
+};
 enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost = 2 };
 constexpr unsigned cudaStreamNonBlocking = 1;
 
@@ -27,9 +33,18 @@ struct dim3 {
     unsigned x;
     dim3(unsigned size = 1) : x(size) {} // NOLINT: implicit, as CUDA has it
 };
-struct cudaLaunchConfig_t { dim3 gridDim, blockDim; cudaStream_t stream; };
-struct cudaDeviceProp { char name[256]; size_t totalGlobalMem; int major, minor; };
-struct cudaFuncAttributes { int numRegs; };
+struct cudaLaunchConfig_t {
+    dim3 gridDim, blockDim;
+    cudaStream_t stream;
+};
+struct cudaDeviceProp {
+    char name[256];
+    size_t totalGlobalMem;
+    int major, minor;
+};
+struct cudaFuncAttributes {
+    int numRegs;
+};
 
 extern dim3 blockIdx, blockDim, threadIdx;
 
@@ -50,7 +65,8 @@ cudaError_t cudaEventCreate(cudaEvent_t *event);
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream);
 cudaError_t cudaEventElapsedTime(float *milliseconds, cudaEvent_t start, cudaEvent_t end);
 cudaError_t cudaEventDestroy(cudaEvent_t event);
-cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream);
+cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream);
 cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stream);
 
 namespace shim {
@@ -69,19 +85,22 @@ cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> threa
 struct Controls {
     size_t memory = size_t{1} << 30;
     int devices = 2, device = 0;
-    int64_t calls = 0, failing_call = 0, launches = 0, uploaded = 0, downloaded = 0, solved = 0, live = 0;
+    int64_t calls = 0, failing_call = 0, launches = 0, uploaded = 0, downloaded = 0, solved = 0,
+            live = 0;
 };
 Controls &controls();
 
 } // namespace shim
 
-template <class Kernel> cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attributes, Kernel /*kernel*/) {
+template <class Kernel>
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attributes, Kernel /*kernel*/) {
     *attributes = {};
     return shim::injected() ? cudaErrorLaunchFailure : cudaSuccess;
 }
 
 template <class... Parameters, class... Arguments>
-cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...), Arguments... arguments) {
+cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...),
+                               Arguments... arguments) {
     static_assert((sizeof(Parameters) + ...) <= 4096, "a kernel's parameters are limited to 4 KB");
     return shim::launch(*config, [=] { kernel(arguments...); });
 }

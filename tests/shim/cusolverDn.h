@@ -3,10 +3,16 @@
 
 #include "cuda_runtime.h"
 
-struct cuDoubleComplex { double x, y; };
+struct cuDoubleComplex {
+    double x, y;
+};
 using cusolverDnHandle_t = struct cusolverDnContext *;
 using syevjInfo_t = struct syevjInfo *;
-enum cusolverStatus_t { CUSOLVER_STATUS_SUCCESS = 0, CUSOLVER_STATUS_ALLOC_FAILED = 2, CUSOLVER_STATUS_EXECUTION_FAILED = 6 };
+enum cusolverStatus_t {
+    CUSOLVER_STATUS_SUCCESS = 0,
+    CUSOLVER_STATUS_ALLOC_FAILED = 2,
+    CUSOLVER_STATUS_EXECUTION_FAILED = 6
+};
 enum cusolverEigMode_t { CUSOLVER_EIG_MODE_VECTOR = 1 };
 enum cublasFillMode_t { CUBLAS_FILL_MODE_LOWER = 0 };
 
@@ -19,10 +25,14 @@ cusolverStatus_t cusolverDnDestroySyevjInfo(syevjInfo_t settings);
 namespace shim {
 
 template <class Entry, class Real>
-cusolverStatus_t workspace_size(cusolverDnHandle_t handle, cusolverEigMode_t mode, cublasFillMode_t fill, int n, const Entry *matrices, int leading, const Real *values, int *length, syevjInfo_t settings, int batch);
+cusolverStatus_t workspace_size(cusolverDnHandle_t handle, cusolverEigMode_t mode,
+                                cublasFillMode_t fill, int n, const Entry *matrices, int leading,
+                                const Real *values, int *length, syevjInfo_t settings, int batch);
 
 template <class Entry, class Real>
-cusolverStatus_t solve(cusolverDnHandle_t handle, cusolverEigMode_t mode, cublasFillMode_t fill, int n, Entry *matrices, int leading, Real *values, Entry *workspace, int length, int *status, syevjInfo_t settings, int batch);
+cusolverStatus_t solve(cusolverDnHandle_t handle, cusolverEigMode_t mode, cublasFillMode_t fill,
+                       int n, Entry *matrices, int leading, Real *values, Entry *workspace,
+                       int length, int *status, syevjInfo_t settings, int batch);
 
 } // namespace shim
 

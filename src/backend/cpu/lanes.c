@@ -10,60 +10,78 @@ static void pack(const float *const *rows, int values, float *block, int width) 
     real *to = (real *)block;
     int64_t step = width / VM_LANES;
     for (int first = 0; values >= VM_LANES && first < values; first += VM_LANES) {
-        int at = first + VM_LANES <= values ? first : values - VM_LANES; /* the last group overlaps */
+        int at =
+            first + VM_LANES <= values ? first : values - VM_LANES; /* the last group overlaps */
         real v[VM_LANES];
         VM_UNROLL
-        for (int lane = 0; lane < VM_LANES; lane++) memcpy(&v[lane], rows[lane] + at, sizeof(real));
+        for (int lane = 0; lane < VM_LANES; lane++)
+            memcpy(&v[lane], rows[lane] + at, sizeof(real));
         real_transpose(v);
         VM_UNROLL
-        for (int i = 0; i < VM_LANES; i++) to[(at + i) * step] = v[i];
+        for (int i = 0; i < VM_LANES; i++)
+            to[(at + i) * step] = v[i];
     }
     for (int64_t i = 0; values < VM_LANES && i < values; i++)
-        for (int lane = 0; lane < VM_LANES; lane++) block[i * width + lane] = rows[lane][i];
+        for (int lane = 0; lane < VM_LANES; lane++)
+            block[i * width + lane] = rows[lane][i];
     for (int first = 0; first < values; first += VM_COMPONENTS, to += VM_COMPONENTS * step) {
         real s[VM_COMPONENTS];
         real d[VM_COMPONENTS];
         VM_UNROLL
-        for (int i = 0; i < VM_COMPONENTS; i++) s[i] = to[i * step];
+        for (int i = 0; i < VM_COMPONENTS; i++)
+            s[i] = to[i * step];
         VM_TO_INVARIANT(float, s, d);
         VM_UNROLL
-        for (int i = 0; i < VM_COMPONENTS; i++) to[i * step] = d[i];
+        for (int i = 0; i < VM_COMPONENTS; i++)
+            to[i * step] = d[i];
     }
 }
 
 VM_ROUTINE void later_stages(const vm_program *program, const vm_pass *pass, vm_point point) {
     vm_store_moments(program, pass, point, VM_ENDURANCE_ORDERS);
     VM_NO_UNROLL
-    for (uint32_t stage = 1; stage <= pass->stages; stage *= 2) if (pass->stages & stage) vm_later_stage(program, pass, point, stage);
+    for (uint32_t stage = 1; stage <= pass->stages; stage *= 2)
+        if (pass->stages & stage)
+            vm_later_stage(program, pass, point, stage);
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): written through vectors */
-static void map_block(const vm_map_work *map, const float *input, float *work, float *rows, int64_t stride, const char *ahead) {
+static void map_block(const vm_map_work *map, const float *input, float *work, float *rows,
+                      int64_t stride, const char *ahead) {
     vm_point point = {(const real *)input, (real *)work, {(real *)rows, stride / VM_LANES}};
     for (const vm_pass *pass = map->passes; pass < map->passes + map->pass_count; pass++) {
         vm_fused_stage(&map->program, pass, point, ahead);
-        if (pass->stages) later_stages(&map->program, pass, point);
+        if (pass->stages)
+            later_stages(&map->program, pass, point);
     }
 }
 
-static void extremes(const vm_simulation_work *work, const float *weights, const float *spans, int64_t from, int64_t to, float *tracks) {
+static void extremes(const vm_simulation_work *work, const float *weights, const float *spans,
+                     int64_t from, int64_t to, float *tracks) {
     /* A dense copy: the rows of `tracks` are far apart, and would evict each other. */
     real held[VM_TRACK_HIGHEST + VM_MAX_CHANNELS];
     int count = VM_TRACK_DAMAGE(work->channels);
-    for (int i = 0; i < count; i++) memcpy(&held[i], tracks + i * work->points, sizeof(real));
-    vm_track_extremes(&work->signal, &work->channels, (const real *)weights, spans, from, to, (vm_outputs){held, 1});
-    for (int i = 0; i < count; i++) memcpy(tracks + i * work->points, &held[i], sizeof(real));
+    for (int i = 0; i < count; i++)
+        memcpy(&held[i], tracks + i * work->points, sizeof(real));
+    vm_track_extremes(&work->signal, &work->channels, (const real *)weights, spans, from, to,
+                      (vm_outputs){held, 1});
+    for (int i = 0; i < count; i++)
+        memcpy(tracks + i * work->points, &held[i], sizeof(real));
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): written through vectors */
-static void rainflow(const vm_simulation_work *work, const float *weights, const float *spans, float *open, float *tracks) {
-    vm_track_damage(&work->signal, &work->channels, (const real *)weights, spans, open, VM_LANES, (vm_outputs){(real *)tracks, work->points / VM_LANES});
+static void rainflow(const vm_simulation_work *work, const float *weights, const float *spans,
+                     float *open, float *tracks) {
+    vm_track_damage(&work->signal, &work->channels, (const real *)weights, spans, open, VM_LANES,
+                    (vm_outputs){(real *)tracks, work->points / VM_LANES});
 }
 
 #if VM_LANES == 16
-const vm_lanes vm_lanes_16 = {"AVX-512", VM_LANES, pack, map_block, extremes, rainflow, vm_sum_lines};
+const vm_lanes vm_lanes_16 = {"AVX-512", VM_LANES, pack,        map_block,
+                              extremes,  rainflow, vm_sum_lines};
 #elif VM_LANES == 8
 const vm_lanes vm_lanes_8 = {"AVX2", VM_LANES, pack, map_block, extremes, rainflow, vm_sum_lines};
 #else
-const vm_lanes vm_lanes_4 = {"baseline", VM_LANES, pack, map_block, extremes, rainflow, vm_sum_lines};
+const vm_lanes vm_lanes_4 = {"baseline", VM_LANES, pack,        map_block,
+                             extremes,   rainflow, vm_sum_lines};
 #endif

@@ -9,7 +9,8 @@ enum { VM_MAX_LANES = 16 };
 /* Adds weight[k * lines + line] * values to sums[k * VM_LINE_VALUES + i] for `orders` values of k,
  * over `lines` dense lines of `count` numbers; `lowest` is lowered to the least of each number. */
 enum { VM_LINE_VALUES = 72 };
-typedef void (*vm_line_sum_fn)(const void *values, bool wide, int count, int64_t lines, const double *weight, int orders, double *sums, double *lowest);
+typedef void (*vm_line_sum_fn)(const void *values, bool wide, int count, int64_t lines,
+                               const double *weight, int orders, double *sums, double *lowest);
 
 typedef struct {
     const char *name;
@@ -18,11 +19,14 @@ typedef struct {
      * and turns each stress into the invariant basis. */
     void (*pack)(const float *const *rows, int values, float *block, int width);
     /* Every pass for one block. `work` holds VM_WORK_SIZE vectors. */
-    void (*map)(const vm_map_work *map, const float *input, float *work, float *rows, int64_t stride, const char *ahead);
+    void (*map)(const vm_map_work *map, const float *input, float *work, float *rows,
+                int64_t stride, const char *ahead);
     /* Spans `from` to `to` of a segment, for one block. */
-    void (*extremes)(const vm_simulation_work *work, const float *weights, const float *spans, int64_t from, int64_t to, float *tracks);
+    void (*extremes)(const vm_simulation_work *work, const float *weights, const float *spans,
+                     int64_t from, int64_t to, float *tracks);
     /* A whole segment, for one block. `open` holds VM_RAINFLOW_DEPTH vectors. */
-    void (*rainflow)(const vm_simulation_work *work, const float *weights, const float *spans, float *open, float *tracks);
+    void (*rainflow)(const vm_simulation_work *work, const float *weights, const float *spans,
+                     float *open, float *tracks);
     vm_line_sum_fn sum_lines;
 } vm_lanes;
 

@@ -8,15 +8,19 @@
 static bool draw_samples(vm_context *ctx, vm_pool *pool, vm_map_work *work) {
     float *samples = NULL;
     VM_NEW(ctx, pool, samples, (int64_t)work->sample_count * VM_SAMPLE_SIZE);
-    for (const vm_hypercube_spec *h = work->hypercubes; h < work->hypercubes + work->hypercube_count; h++) {
+    for (const vm_hypercube_spec *h = work->hypercubes;
+         h < work->hypercubes + work->hypercube_count; h++) {
 #pragma omp parallel for num_threads(ctx->threads)
-        for (int i = 0; i < h->count * VM_SAMPLE_SIZE; i++) samples[(int64_t)h->first * VM_SAMPLE_SIZE + i] = vm_reliability_variate(h->seed, (uint32_t)i, (uint32_t)h->count);
+        for (int i = 0; i < h->count * VM_SAMPLE_SIZE; i++)
+            samples[(int64_t)h->first * VM_SAMPLE_SIZE + i] =
+                vm_reliability_variate(h->seed, (uint32_t)i, (uint32_t)h->count);
     }
     work->program.samples = samples;
     return true;
 }
 
-static bool run_thread(vm_context *ctx, const vm_lanes *lanes, const vm_map_task *task, const vm_map_work *work, int64_t chunk, atomic_llong *next) {
+static bool run_thread(vm_context *ctx, const vm_lanes *lanes, const vm_map_task *task,
+                       const vm_map_work *work, int64_t chunk, atomic_llong *next) {
     VM_SCRATCH(scratch);
     VM_FLUSH_DENORMALS;
     int width = lanes->count;
@@ -37,8 +41,11 @@ static bool run_thread(vm_context *ctx, const vm_lanes *lanes, const vm_map_task
             int count = (int)VM_MIN(chunk, work->count - done);
             VM_TRY(vm_advance(ctx, task->phase, (double)done, (double)work->count));
             for (int at = 0; at < count; at += width) {
-                VM_TRY(task->stage(task, first + at, VM_MIN(width, count - at), block, width, spare));
-                lanes->map(work, block, held, rows + at, stride, task->source ? task->source + (first + at + width) * task->source_stride : (const char *)block);
+                VM_TRY(
+                    task->stage(task, first + at, VM_MIN(width, count - at), block, width, spare));
+                lanes->map(work, block, held, rows + at, stride,
+                           task->source ? task->source + (first + at + width) * task->source_stride
+                                        : (const char *)block);
             }
             VM_TRY(task->collect(task, omp_get_thread_num(), first, count, rows, stride));
         }
@@ -51,7 +58,9 @@ bool vm_cpu_map(vm_context *ctx, vm_backend *backend, const vm_map_task *task) {
     atomic_llong next = 0;
     VM_TRY(draw_samples(ctx, &scratch, &work));
     int64_t chunk = VM_CHUNK;
-    while (chunk > VM_MAX_LANES && (chunk * work.rows > 32768 || chunk * 4 * ctx->threads > work.count)) chunk /= 2;
+    while (chunk > VM_MAX_LANES &&
+           (chunk * work.rows > 32768 || chunk * 4 * ctx->threads > work.count))
+        chunk /= 2;
 #pragma omp parallel num_threads(ctx->threads) if (work.count > chunk)
     run_thread(ctx, backend->lanes, task, &work, chunk, &next);
     return vm_ok(ctx);

@@ -16,7 +16,7 @@ typedef struct {
     const vm_simulation_work *work;
     vm_phase phase;
     fftwf_plan plan;
-    int64_t bins;          /* lines kept for each coordinate */
+    int64_t bins;                /* lines kept for each coordinate */
     atomic_llong next, finished; /* histories taken, and segments done */
 } job;
 
@@ -36,22 +36,35 @@ static bool allocate(vm_context *ctx, vm_pool *pool, const vm_signal *s, buffers
 static void synthesise(const job *j, const buffers *b, int64_t history, int64_t segment) {
     const vm_simulation_work *work = j->work;
     const vm_signal *s = &work->signal;
-    int64_t spans = work->points == 0 ? 0 : (work->channels.counted > 1 && !work->channels.apart ? s->samples / VM_SPAN_STEP : vm_ceil_div(s->used, VM_SPAN_STEP));
+    int64_t spans = work->points == 0 ? 0
+                                      : (work->channels.counted > 1 && !work->channels.apart
+                                             ? s->samples / VM_SPAN_STEP
+                                             : vm_ceil_div(s->used, VM_SPAN_STEP));
     memset(b->lines, 0, (size_t)(s->coordinates * j->bins) * sizeof *b->lines);
-    for (int64_t line = s->first_line; line < j->bins; line++) vm_add_line(s, work->gains, history, segment, line, b->lines, j->bins);
+    for (int64_t line = s->first_line; line < j->bins; line++)
+        vm_add_line(s, work->gains, history, segment, line, b->lines, j->bins);
     for (int64_t c = 0; c < s->coordinates; c++) {
         memcpy(b->spectrum, b->lines + c * j->bins, (size_t)j->bins * sizeof *b->spectrum);
-        memset(b->spectrum + j->bins, 0, (size_t)(s->samples / 2 + 1 - j->bins) * sizeof *b->spectrum);
+        memset(b->spectrum + j->bins, 0,
+               (size_t)(s->samples / 2 + 1 - j->bins) * sizeof *b->spectrum);
         fftwf_execute_dft_c2r(j->plan, b->spectrum, b->series);
-        for (int64_t span = 0; span < spans; span++) vm_make_span(b->series, s->samples, span, b->spans + (span * s->coordinates + c) * VM_SPAN_SIZE);
-        if (work->record) memcpy(vm_record_at(work, history, c, segment), b->series, (size_t)s->used * sizeof *b->series);
+        for (int64_t span = 0; span < spans; span++)
+            vm_make_span(b->series, s->samples, span,
+                         b->spans + (span * s->coordinates + c) * VM_SPAN_SIZE);
+        if (work->record)
+            memcpy(vm_record_at(work, history, c, segment), b->series,
+                   (size_t)s->used * sizeof *b->series);
     }
 }
 
-static bool report(job *j, double part) { return vm_advance(j->ctx, j->phase, (double)atomic_load(&j->finished) + part, (double)(j->work->histories * j->work->signal.segments)); }
+static bool report(job *j, double part) {
+    return vm_advance(j->ctx, j->phase, (double)atomic_load(&j->finished) + part,
+                      (double)(j->work->histories * j->work->signal.segments));
+}
 
 /* Looking first at spans that are likely to hold extremes lets more of the others be skipped. Each
- * coordinate offers the span where it reaches furthest, from each of a few stretches of the history. */
+ * coordinate offers the span where it reaches furthest, from each of a few stretches of the
+ * history. */
 static int64_t choose_primers(const vm_simulation_work *work, const buffers *b, int64_t spans) {
     int64_t n = work->signal.coordinates;
     int64_t size = n * VM_SPAN_SIZE;
@@ -60,7 +73,9 @@ static int64_t choose_primers(const vm_simulation_work *work, const buffers *b, 
         const float *reach = b->spans + k % n * VM_SPAN_SIZE + VM_SPAN_REACH;
         int64_t length = (spans - 1) / stretches; /* the last span may be only partly used */
         int64_t best = k / n * length;
-        for (int64_t i = best, end = best + length; i < end; i++) if (reach[i * size] > reach[best * size]) best = i;
+        for (int64_t i = best, end = best + length; i < end; i++)
+            if (reach[i * size] > reach[best * size])
+                best = i;
         memcpy(b->primer + k * size, b->spans + best * size, (size_t)size * sizeof *b->primer);
     }
     return work->channels.skip ? stretches * n : 0;
@@ -75,13 +90,17 @@ static bool reduce(job *j, const buffers *b, float *tracks) {
         int64_t primers = from == 0 ? choose_primers(work, b, spans) : 0;
         for (int64_t point = 0; point < work->points; point += j->lanes->count) {
             const float *weights = work->weights + point * vm_weight_count(work);
-            if (primers) j->lanes->extremes(work, weights, b->primer, 0, primers, tracks + point);
-            j->lanes->extremes(work, weights, b->spans, from, VM_MIN(from + group, spans), tracks + point);
+            if (primers)
+                j->lanes->extremes(work, weights, b->primer, 0, primers, tracks + point);
+            j->lanes->extremes(work, weights, b->spans, from, VM_MIN(from + group, spans),
+                               tracks + point);
         }
     }
-    for (int64_t point = 0; point < work->points && work->channels.counted > 0; point += j->lanes->count) {
+    for (int64_t point = 0; point < work->points && work->channels.counted > 0;
+         point += j->lanes->count) {
         VM_TRY(report(j, (double)point / (double)work->points));
-        j->lanes->rainflow(work, work->weights + point * vm_weight_count(work), b->spans, b->open, tracks + point);
+        j->lanes->rainflow(work, work->weights + point * vm_weight_count(work), b->spans, b->open,
+                           tracks + point);
     }
     return true;
 }
@@ -98,8 +117,10 @@ static bool run_thread(job *j) {
     VM_NEW(j->ctx, &scratch, b.primer, (int64_t)PRIMERS * s->coordinates * VM_SPAN_SIZE);
     VM_NEW(j->ctx, &scratch, b.open, (int64_t)VM_RAINFLOW_DEPTH * VM_MAX_LANES);
     for (int64_t history = 0; (history = atomic_fetch_add(&j->next, 1)) < work->histories;) {
-        float *tracks = work->points ? work->tracks + history * VM_TRACKS(work->channels) * work->points : NULL;
-        for (int64_t i = 0; tracks && i < VM_TRACKS(work->channels) * work->points; i++) tracks[i] = vm_track_start(&work->channels, (int)(i / work->points));
+        float *tracks =
+            work->points ? work->tracks + history * VM_TRACKS(work->channels) * work->points : NULL;
+        for (int64_t i = 0; tracks && i < VM_TRACKS(work->channels) * work->points; i++)
+            tracks[i] = vm_track_start(&work->channels, (int)(i / work->points));
         for (int64_t segment = 0; segment < s->segments; segment++) {
             synthesise(j, &b, history, segment);
             VM_TRY(report(j, 0) && reduce(j, &b, tracks));
@@ -109,14 +130,21 @@ static bool run_thread(job *j) {
     return true;
 }
 
-bool vm_cpu_simulate(vm_context *ctx, vm_backend *backend, const vm_simulation_work *work, vm_phase phase) {
+bool vm_cpu_simulate(vm_context *ctx, vm_backend *backend, const vm_simulation_work *work,
+                     vm_phase phase) {
     VM_SCRATCH(scratch);
     const vm_signal *s = &work->signal;
-    job j = {.ctx = ctx, .lanes = backend->lanes, .work = work, .phase = phase, .bins = s->first_line + s->lines};
+    job j = {.ctx = ctx,
+             .lanes = backend->lanes,
+             .work = work,
+             .phase = phase,
+             .bins = s->first_line + s->lines};
     buffers b;
-    VM_TRY(allocate(ctx, &scratch, s, &b) && vm_plan_fft(ctx, &scratch, s->samples, true, b.series, b.spectrum, &j.plan));
+    VM_TRY(allocate(ctx, &scratch, s, &b) &&
+           vm_plan_fft(ctx, &scratch, s->samples, true, b.series, b.spectrum, &j.plan));
     /* Each thread holds a segment of every coordinate; together they stay within 4 GB. */
-    int64_t threads = VM_MIN(work->histories, ((int64_t)4 << 30) / (s->samples * (6 * (int64_t)s->coordinates + 8)));
+    int64_t threads = VM_MIN(work->histories,
+                             ((int64_t)4 << 30) / (s->samples * (6 * (int64_t)s->coordinates + 8)));
 #pragma omp parallel num_threads((int)VM_MAX(1, VM_MIN(threads, ctx->threads)))
     run_thread(&j);
     return vm_ok(ctx);

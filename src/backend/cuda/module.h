@@ -30,7 +30,8 @@ typedef struct {
     int version;
     bool (*open)(int device, void **solver, vm_fault *fault);
     void (*close)(void *solver);
-    /* Replaces real 5 x 5 matrices on the device by their eigenvectors, after the stream's earlier work. */
+    /* Replaces real 5 x 5 matrices on the device by their eigenvectors, after the stream's earlier
+     * work. */
     bool (*deviators)(void *solver, void *stream, int64_t count, float *matrices, vm_fault *fault);
     /* The same for complex 6 x 6 ones on the host. */
     bool (*hermitian)(void *solver, int64_t count, void *matrices, double *values, vm_fault *fault);
@@ -44,8 +45,10 @@ typedef struct {
     bool (*open)(int device, void **gpu, vm_fault *fault);
     void (*close)(void *gpu);
     /* With a solver, it takes the place of the fused eigensolve. */
-    bool (*map)(void *gpu, const vm_map_work *work, const vm_pipe *pipe, const vm_solver_module *module, void *solver, vm_fault *fault);
-    bool (*simulate)(void *gpu, const vm_simulation_work *work, const vm_pipe *pipe, vm_fault *fault);
+    bool (*map)(void *gpu, const vm_map_work *work, const vm_pipe *pipe,
+                const vm_solver_module *module, void *solver, vm_fault *fault);
+    bool (*simulate)(void *gpu, const vm_simulation_work *work, const vm_pipe *pipe,
+                     vm_fault *fault);
     /* Seconds that the map's kernels have run on the card, by its own clock. */
     double (*kernel_seconds)(void *gpu);
 } vm_cuda_module;

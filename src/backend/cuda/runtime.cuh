@@ -1,4 +1,5 @@
-/* Checked calls, owned resources and launches. Failures travel as exceptions to the module's edge. */
+/* Checked calls, owned resources and launches. Failures travel as exceptions to the module's edge.
+ */
 #ifndef VM_RUNTIME_CUH
 #define VM_RUNTIME_CUH
 
@@ -16,12 +17,14 @@ namespace vibmap {
 
 [[noreturn]] inline void fail(bool memory, const char *what, const char *cause, int code) {
     vm_fault fault{memory, ""};
-    snprintf(fault.text, sizeof fault.text, "%.*s failed: %s (code %d)", static_cast<int>(strcspn(what, "(")), what, cause, code);
+    snprintf(fault.text, sizeof fault.text, "%.*s failed: %s (code %d)",
+             static_cast<int>(strcspn(what, "(")), what, cause, code);
     throw fault; // NOLINT(misc-throw-by-value-catch-by-reference): it is thrown by value
 }
 
 inline void check(cudaError_t status, const char *what) {
-    if (status == cudaSuccess) return;
+    if (status == cudaSuccess)
+        return;
     cudaGetLastError(); // clears it, so that it is not blamed on a later call
     fail(status == cudaErrorMemoryAllocation, what, cudaGetErrorString(status), status);
 }
@@ -29,7 +32,10 @@ inline void check(cudaError_t status, const char *what) {
 #define VM_CHECK(call) check(call, #call)
 
 /* Ends the work because a callback said so. */
-inline void go_on(bool answer) { if (!answer) throw vm_fault{}; }
+inline void go_on(bool answer) {
+    if (!answer)
+        throw vm_fault{};
+}
 
 template <class Work> bool guarded(vm_fault *fault, Work work) {
     try {
@@ -45,22 +51,38 @@ template <class Work> bool guarded(vm_fault *fault, Work work) {
 
 /* Releases cannot report a failure, and one would already have been reported by the call before. */
 struct release {
-    void operator()(cudaStream_t stream) const { cudaStreamSynchronize(stream); cudaStreamDestroy(stream); }
-    void operator()(cudaEvent_t event) const { cudaEventDestroy(event); }
+    void operator()(cudaStream_t stream) const {
+        cudaStreamSynchronize(stream);
+        cudaStreamDestroy(stream);
+    }
+    void operator()(cudaEvent_t event) const {
+        cudaEventDestroy(event);
+    }
 };
-struct free_device { void operator()(void *data) const { cudaFree(data); } };
-struct free_pinned { void operator()(void *data) const { cudaFreeHost(data); } };
+struct free_device {
+    void operator()(void *data) const {
+        cudaFree(data);
+    }
+};
+struct free_pinned {
+    void operator()(void *data) const {
+        cudaFreeHost(data);
+    }
+};
 
 template <class T> using on_device = std::unique_ptr<T, free_device>;
 template <class T> using pinned = std::unique_ptr<T, free_pinned>;
 using stream = std::unique_ptr<std::remove_pointer_t<cudaStream_t>, release>;
 using event = std::unique_ptr<std::remove_pointer_t<cudaEvent_t>, release>;
 
-template <class T> size_t bytes_of(int64_t count) { return static_cast<size_t>(count) * sizeof(T); }
+template <class T> size_t bytes_of(int64_t count) {
+    return static_cast<size_t>(count) * sizeof(T);
+}
 
 template <class T> on_device<T> device_array(int64_t count) {
     void *data = nullptr;
-    if (count > 0) VM_CHECK(cudaMalloc(&data, bytes_of<T>(count)));
+    if (count > 0)
+        VM_CHECK(cudaMalloc(&data, bytes_of<T>(count)));
     return on_device<T>(static_cast<T *>(data));
 }
 
@@ -82,8 +104,10 @@ inline event new_event() {
     return event(handle);
 }
 
-template <class T> void copy(T *to, const T *from, int64_t count, cudaMemcpyKind kind, cudaStream_t on) {
-    if (count > 0) VM_CHECK(cudaMemcpyAsync(to, from, bytes_of<T>(count), kind, on));
+template <class T>
+void copy(T *to, const T *from, int64_t count, cudaMemcpyKind kind, cudaStream_t on) {
+    if (count > 0)
+        VM_CHECK(cudaMemcpyAsync(to, from, bytes_of<T>(count), kind, on));
 }
 
 /* The copy is ordered on `on`: the streams here do not wait for the default one. */
@@ -104,10 +128,13 @@ constexpr int block_threads = 128;
 
 /* One thread an item; the kernel's first parameter is their count. */
 template <class... Parameters, class... Arguments>
-void launch(void (*kernel)(int64_t, Parameters...), int64_t count, cudaStream_t on, Arguments... arguments) {
+void launch(void (*kernel)(int64_t, Parameters...), int64_t count, cudaStream_t on,
+            Arguments... arguments) {
     int64_t blocks = (count + block_threads - 1) / block_threads;
-    if (blocks == 0) return;
-    if (blocks > INT32_MAX) fail(false, "a launch", "its grid is too large", 0);
+    if (blocks == 0)
+        return;
+    if (blocks > INT32_MAX)
+        fail(false, "a launch", "its grid is too large", 0);
     cudaLaunchConfig_t config{};
     config.gridDim = dim3(static_cast<unsigned>(blocks));
     config.blockDim = dim3(block_threads);
@@ -115,10 +142,15 @@ void launch(void (*kernel)(int64_t, Parameters...), int64_t count, cudaStream_t 
     VM_CHECK(cudaLaunchKernelEx(&config, kernel, count, static_cast<Parameters>(arguments)...));
 }
 
-static __device__ inline int64_t thread_index() { return static_cast<int64_t>(blockIdx.x) * blockDim.x + threadIdx.x; }
+static __device__ inline int64_t thread_index() {
+    return static_cast<int64_t>(blockIdx.x) * blockDim.x + threadIdx.x;
+}
 
-/* Where a point's first value lies among blocks of VM_WARP points, so that a warp reads one line. */
-static __device__ inline int64_t lane_offset(int64_t point, int64_t values) { return point / VM_WARP * VM_WARP * values + point % VM_WARP; }
+/* Where a point's first value lies among blocks of VM_WARP points, so that a warp reads one line.
+ */
+static __device__ inline int64_t lane_offset(int64_t point, int64_t values) {
+    return point / VM_WARP * VM_WARP * values + point % VM_WARP;
+}
 
 struct gpu {
     int device;
@@ -127,7 +159,8 @@ struct gpu {
     on_device<float> kept;
 };
 
-void map(gpu &card, const vm_map_work &work, const vm_pipe &pipe, const vm_solver_module *module, void *solver);
+void map(gpu &card, const vm_map_work &work, const vm_pipe &pipe, const vm_solver_module *module,
+         void *solver);
 void simulate(const vm_simulation_work &work, const vm_pipe &pipe);
 
 /* Fails if the module holds no code for the current card. */

@@ -62,7 +62,9 @@ class Model:
             self.notes.append(text)
 
     def _new_point(self, node: int, solid: bool, outward: Array | None, offset: float) -> int:
-        face = 0 if solid else 1 + max((self.points[i].face for i in self._at_node[node]), default=0)
+        face = (
+            0 if solid else 1 + max((self.points[i].face for i in self._at_node[node]), default=0)
+        )
         xyz = self.position[node] + (0 if outward is None else offset * outward)
         self.points.append(Point(node, face, xyz, outward, np.zeros((len(self.frequencies), 6))))
         self._at_node[node].append(len(self.points) - 1)

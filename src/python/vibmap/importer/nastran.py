@@ -71,7 +71,9 @@ def _add_solids(op2: Any, model: Model, table: Any, count: int) -> set[int]:
             continue
         corners = element.node_ids[:count]
         stress = [
-            to_global(table.data[:, at[0], :6], _axes(op2.coords[systems[number]], model.position[n]))
+            to_global(
+                table.data[:, at[0], :6], _axes(op2.coords[systems[number]], model.position[n])
+            )
             for n, at in zip(corners, _corner_rows(model, element, count, rows), strict=True)
         ]
         model.add_solid(corners, np.stack(stress, axis=1), _material(element))

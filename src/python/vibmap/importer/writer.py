@@ -87,7 +87,7 @@ def report(model: Model) -> list[str]:
 def write(model: Model, folder: Path) -> Path:
     """Returns the job's path. A job.yaml that is already there, perhaps edited, is kept."""
     named = model_arrays(model)
-    arrays = named | {
+    arrays: dict[str, NDArray[Any]] = named | {
         "xyz": np.array([point.xyz for point in model.points], np.float32),
         "types": np.array([kind for kind, _ in model.cells], np.uint8),
         "connectivity": np.array([i for _, cell in model.cells for i in cell], np.int32),

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(peak C)
+find_package(vibmap 0.1 REQUIRED)
+add_executable(peak peak.c)
+target_link_libraries(peak PRIVATE vibmap::vibmap)
