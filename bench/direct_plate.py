@@ -26,7 +26,7 @@ def monomials(powers: list[tuple[int, int]], x: float, y: float, dx: int, dy: in
 def elasticity(layer: dict[str, float]) -> Array:
     nu = layer["poisson"]
     stiffness = float(layer["modulus"] / (1 - nu**2))
-    return stiffness * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]], float)
+    return np.asarray(stiffness * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]]))
 
 
 def fractional_modulus(core: dict[str, float], frequency: float) -> complex:

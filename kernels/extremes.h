@@ -117,7 +117,7 @@ VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float si
     real y[VM_SPAN_SAMPLES];
     VM_UNROLL
     for (int t = 0; t < VM_SPAN_SAMPLES; t++)
-        y[t] = sign * (t % 2 ? odd : even)[t / 2];
+        y[t] = sign * (t % 2 ? odd[t / 2] : even[t / 2]);
     *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
 }
 
@@ -138,7 +138,7 @@ VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, vm_bou
     real y[VM_SPAN_SAMPLES];
     VM_UNROLL
     for (int t = 0; t < VM_SPAN_SAMPLES; t++) {
-        real square = (t % 2 ? odd : even)[t / 2];
+        real square = t % 2 ? odd[t / 2] : even[t / 2];
         y[t] = square * real_rsqrt(square + VM_TINY);
     }
     *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));

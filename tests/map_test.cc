@@ -223,6 +223,20 @@ TEST(Map, ForcesAndCorrelatedInputs) {
     }
 }
 
+// Input 0 drives a stiff mode, which follows it. Input 1 drives one at resonance, to the same size
+// but a quarter turn behind; so the two add up if input 1 leads by as much.
+TEST(Map, APositivePhaseMakesTheSecondInputLead) {
+    const Modal m = {
+        {1e4, 100}, {1, 1}, {1e6, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0}, 0.02, 99.99, 100.01, 1, 60};
+    Job job = m.job().set("model.modes.participation", "[[0, 0, 1], [1, 0, 0]]");
+    const double one = job.run().at("von_mises_rms");
+    job.set("load.1", "{base: x, unit: g^2/Hz, psd: [[99.99, 1], [100.01, 1]]}");
+    EXPECT_TRUE(near(job.set("correlation", "[{inputs: [0, 1], coherence: 1, phase: 90}]")
+                         .run()
+                         .at("von_mises_rms"),
+                     2 * one, 1e-3));
+}
+
 TEST(Map, RayleighDampingEqualsItsRatios) {
     const Modal m = Modal::random(5, 3, 9);
     testing::Message ratios;

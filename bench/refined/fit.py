@@ -40,7 +40,7 @@ def main() -> None:
         given = (constants, parts, np.log(data["duration"]), np.zeros(len(parts)))
         k, *arrays = (np.ascontiguousarray(a, np.float32) for a in given)
         library.estimate(k.ctypes, len(parts), parts.shape[1], *(a.ctypes for a in arrays))
-        return np.array(arrays[-1], float)
+        return np.asarray(arrays[-1].astype(float))
 
     def errors(constants: Array) -> Array:
         normal = np.max([peaks(constants, data["parts"][:, [i]]) for i in (5, 6, 7)], axis=0)

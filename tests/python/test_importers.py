@@ -5,11 +5,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from ansys.mapdl.reader import examples, read_binary
-from pyNastran.op2.op2 import read_op2
 
 import vibmap
 from support import assert_close, von_mises
 from vibmap.importer import ansys, cli, model
+
+
+@pytest.fixture
+def read_op2():
+    return pytest.importorskip("pyNastran.op2.op2").read_op2
 
 
 def imported(path, *options, folder="model"):
@@ -69,7 +73,7 @@ def test_a_flipped_shell_does_not_cancel_bending():
     assert all(point.total[0, 0] / point.count == 2 * point.xyz[2] for point in sheet.points)
 
 
-def test_nastran_solids_shells_and_bars(public, capsys):
+def test_nastran_solids_shells_and_bars(public, capsys, read_op2):
     path = public / "op2/mode_solid_shell_bar.op2"
     arrays = imported(path)
     assert "Left out" in capsys.readouterr().err
@@ -96,14 +100,14 @@ def test_nastran_solids_shells_and_bars(public, capsys):
         )
 
 
-def test_nastran_factors_agree_both_ways(public):
+def test_nastran_factors_agree_both_ways(public, read_op2):
     path = public / "op2/pn_mwe_s-solution_1.op2"
     printed, derived = imported(path), imported(path, "--reactions", folder="other")
     assert not np.array_equal(printed["participation"], derived["participation"])
     assert_close(derived["participation"], printed["participation"], 1e-5)
 
 
-def test_nastran_modes_get_unit_mass(public):
+def test_nastran_modes_get_unit_mass(public, read_op2):
     path = public / "op2/beam_modes_m1.op2"
     op2 = read_op2(str(path), debug=None)
     mass = next(iter(op2.eigenvalues.values())).generalized_mass[0]
@@ -118,7 +122,7 @@ def test_nastran_modes_get_unit_mass(public):
     ("name", "cause"),
     [("op2/modes_elements.op2", "no elastic mode"), ("rst/hex_201.rst", "MXPAND")],
 )
-def test_refusals(public, capsys, name, cause):
+def test_refusals(public, capsys, read_op2, name, cause):
     assert cli.main([str(public / name), "-o", "model"]) == 2
     assert cause in capsys.readouterr().err
     assert not Path("model").exists()
