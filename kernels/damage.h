@@ -208,7 +208,7 @@ VM_ROUTINE real vm_log_damage(const vm_life_rule *rule, const real *m, real rms)
         if (rule->method == VM_STEINBERG) {
             real band = log_rms + logf((float)part + 1);
             real_mask above = ((float)part + 1) * rms >= rule->curve.knee;
-            vm_add_term(&sum, real_of(vm_steinberg_shares[part]),
+            vm_add_term(&sum, real_of(vm_steinberg_shares[part % 3]),
                         real_select(above, vm_log_cycle(rule->curve, band, true),
                                     vm_log_cycle(rule->curve, band, false)));
         } else

@@ -42,9 +42,8 @@ VM_INLINE vm_frame vm_carpinteri_plane(const real *work, vm_probe mean, const vm
         real cosine = best_cos - turn * best_sin;
         real sine = best_sin + turn * best_cos;
         if (i < 2 + SCAN) {
-            float t = i < 2 ? 0.0F
-                            : (float)(i / 2 - 1) * (2.0F / (SCAN / 2)) -
-                                  1.0F; /* NOLINT(bugprone-integer-division) */
+            int pair = i / 2;
+            float t = pair == 0 ? 0.0F : (float)(pair - 1) * (4.0F / SCAN) - 1.0F;
             cosine = real_of((i % 2 ? -1.0F : 1.0F) * (1.0F - t * t));
             sine = real_of((i % 2 ? -2.0F : 2.0F) * t);
         }

@@ -72,6 +72,7 @@ VM_INLINE double vm_count_residue(vm_counter *counter, vm_curve curve) {
  * in the period, which makes them independent, so that the sum has the sum of their PSDs.
  * `open` has room for VM_RAINFLOW_DEPTH values of each lane, `stride` apart. */
 VM_INLINE void vm_count_segment(const vm_signal *s, vm_curve curve, const real *weights, int copies,
+                                /* NOLINTNEXTLINE(readability-non-const-parameter) */
                                 const float *spans, float *open, int64_t stride, float *damage) {
     const int64_t period = s->samples / VM_SPAN_STEP;
     vm_counter counter[VM_LANES];

@@ -10,7 +10,9 @@ list(FILTER suite_sources EXCLUDE REGEX "injection_test.cc$")
 add_library(suite OBJECT ${suite_sources})
 target_link_libraries(suite PUBLIC vibmap_settings vibmap_dependencies GTest::gtest)
 target_compile_definitions(suite PRIVATE VIBMAP_SOURCE="${PROJECT_SOURCE_DIR}")
-target_compile_options(suite PRIVATE -O1)
+target_compile_options(suite PRIVATE -O1 )
+# Google Test's headers take longer to compile than the tests.
+set_target_properties(suite PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(reference.cc PROPERTIES COMPILE_OPTIONS -O2)
 
 add_executable(vibmap_tests)

@@ -32,15 +32,15 @@ TEST(LoadTable, GivesOneResultHoweverItWasSaved) {
     const std::string plain = "20,0.01\n80.5,0.04\n350,0.04\n350,0.02\n2000,0.007\n";
     for (const std::string &content : std::vector<std::string>{
              plain, "\xef\xbb\xbf" + plain, utf16("Hz,PSD\r\n" + plain),
-             "Pr\xfc"
-             "fung "
-             "2024\nFrequenz;PSD\nHz;g\xb2/"
-             "Hz\n\n20;0,01\n80,5;0,04\n;\n350;0,04\n350;0,02\n2000;0,007;\n",
+             ("Pr\xfc"
+              "fung "
+              "2024\nFrequenz;PSD\nHz;g\xb2/"
+              "Hz\n\n20;0,01\n80,5;0,04\n;\n350;0,04\n350;0,02\n2000;0,007;\n"),
              "# comment\r\n20\t1E-2\r\n80.5\t4D-2\r\n350\t.04\r\n350\t0.02\r\n2e3\t0.7d-02",
              "  20   0.01\n 80.5   0.04\n350 0.04\n350 0.02\n2000 0.007\n",
              "2000,0.007\r350,0.02\r350,0.04\r80.5,0.04\r20,0.01\r",
-             "\"f\",\"G\"\n\"20\",\"0,01\"\n\"80,5\",\"0,04\"\n\"350\",\"0,04\"\n\"350\",\"0,"
-             "02\"\n\"2000\",\"0,007\"\n"})
+             ("\"f\",\"G\"\n\"20\",\"0,01\"\n\"80,5\",\"0,04\"\n\"350\",\"0,04\"\n\"350\",\"0,"
+              "02\"\n\"2000\",\"0,007\"\n")})
         EXPECT_EQ(with_table(folder, content).run().field("matsubara"), expected) << content;
 }
 

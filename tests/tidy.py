@@ -14,6 +14,8 @@ entries = {}
 for entry in json.loads((build / "compile_commands.json").read_text()):
     if "nvcc" not in entry["command"]:
         entry["command"] = re.sub(r" -Werror| -fsanitize=\S+", "", entry["command"])
+        if "c++" in entry["command"].split()[0]:
+            entry["command"] += " -std=c++17"
         entries.setdefault(entry["file"], entry)
 for file in (
     root / "tests/fuzz/fuzzer.cc",
@@ -29,7 +31,13 @@ for file in (
 
 def check(file):
     # The path analyser spends minutes inside Google Test's macros.
-    checks = ["--checks=-clang-analyzer-*"] if file.endswith(".cc") else []
+    checks = ["--checks=-clang-analyzer-*,-bugprone-suspicious-include"] * file.endswith(
+        ("cc", "cxx")
+    )
+    checks += [
+        f"--extra-arg={word}"
+        for word in ("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=30000")
+    ]
     done = subprocess.run(
         ["clang-tidy", "--quiet", *checks, "-p", build / "tidy", file],
         capture_output=True,

@@ -37,10 +37,11 @@ def main() -> None:
     library = ctypes.CDLL(str(folder / "estimate.so"))
 
     def peaks(constants: Array, parts: Array) -> Array:
-        given = (constants, parts, np.log(data["duration"]), np.zeros(len(parts)))
+        given = (constants, parts, np.log(data["duration"]))
         k, *arrays = (np.ascontiguousarray(a, np.float32) for a in given)
-        library.estimate(k.ctypes, len(parts), parts.shape[1], *(a.ctypes for a in arrays))
-        return np.asarray(arrays[-1].astype(float))
+        found = np.zeros(len(parts), np.float32)
+        library.estimate(k.ctypes, *parts.shape[:2], *(a.ctypes for a in arrays), found.ctypes)
+        return found
 
     def errors(constants: Array) -> Array:
         normal = np.max([peaks(constants, data["parts"][:, [i]]) for i in (5, 6, 7)], axis=0)
@@ -52,10 +53,8 @@ def main() -> None:
 
     def jacobian(constants: Array) -> Array:
         steps = 1e-3 * np.eye(len(constants))  # large enough for float32
-        return (
-            np.transpose([residuals(constants + h) - residuals(constants - h) for h in steps])
-            / 2e-3
-        )
+        changes = [residuals(constants + h) - residuals(constants - h) for h in steps]
+        return np.asarray(np.transpose(changes) / 2e-3)
 
     lowest = np.where(np.isin(range(len(START)), (4, 5)), 0, -np.inf)
     fitted = least_squares(residuals, START, jacobian, (lowest, np.inf)).x

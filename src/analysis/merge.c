@@ -108,7 +108,7 @@ static bool covers(const vm_plan *plan, const vm_material *material, int64_t ind
 static void merge_direction(const vm_plan *plan, int s, const vm_column *column,
                             const vm_chunk *chunk, double *values) {
     const vm_spec *spec = plan->specs[s];
-    double worst[VM_CHUNK];
+    double worst[VM_CHUNK] = {0};
     for (int i = 0; i < 3 * chunk->count; i++)
         worst[i / 3] = values[i] = NAN;
     for (int m = 0; m < spec->material_count; m++)

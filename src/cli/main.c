@@ -131,9 +131,11 @@ static int analyse(const request *r, bool *shared) {
 
 static bool is_launched(void) {
     static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
-    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
-        if (getenv(sizes[i]))
-            return strtol(getenv(sizes[i]), NULL, 10) > 1 && (i < 2 || getenv("PMIX_RANK"));
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        const char *size = getenv(sizes[i]);
+        if (size)
+            return strtol(size, NULL, 10) > 1 && (i < 2 || getenv("PMIX_RANK"));
+    }
     return false;
 }
 

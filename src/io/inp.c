@@ -31,7 +31,7 @@ static bool parameter(const char *card, const char *name, char *value) {
 
 static bool is_card(const char *card, const char *keyword) {
     size_t length = strlen(keyword);
-    return strncasecmp(card, keyword, length) == 0 && (card[length] == ',' || card[length] == '\0');
+    return strcspn(card, ",") == length && strncasecmp(card, keyword, length) == 0;
 }
 
 static void note(reader *r, const char **first, bool found, const char *path, long long line,

@@ -67,7 +67,7 @@ bool vm_welch(vm_context *ctx, vm_pool *pool, double rate, int segment, vm_model
         e.window[t] = (float)(0.5 - 0.5 * cos(2 * M_PI * t / segment));
     for (int64_t line = 0; line < e.lines; line++)
         model->frequency[line] = rate * (double)line / segment;
-    int64_t segments = 1 + (record.shape[1] - segment) / (segment / 4);
+    int64_t segments = 1 + (record.shape[1] - segment) / VM_MAX(segment / 4, 1);
     bool steady = false;
     for (int64_t point = 0; point < points; point++) {
         double mean[6] = {0};

@@ -130,6 +130,13 @@ static bool run_thread(job *j) {
     return true;
 }
 
+/* Each thread holds a segment of every coordinate; together they stay within 4 GB. */
+static int threads_for(const vm_context *ctx, const vm_simulation_work *work) {
+    int64_t each = work->signal.samples * (6 * (int64_t)work->signal.coordinates + 8);
+    int64_t threads = VM_MIN(work->histories, ((int64_t)4 << 30) / each);
+    return (int)VM_MAX(1, VM_MIN(threads, ctx->threads));
+}
+
 bool vm_cpu_simulate(vm_context *ctx, vm_backend *backend, const vm_simulation_work *work,
                      vm_phase phase) {
     VM_SCRATCH(scratch);
@@ -142,10 +149,8 @@ bool vm_cpu_simulate(vm_context *ctx, vm_backend *backend, const vm_simulation_w
     buffers b;
     VM_TRY(allocate(ctx, &scratch, s, &b) &&
            vm_plan_fft(ctx, &scratch, s->samples, true, b.series, b.spectrum, &j.plan));
-    /* Each thread holds a segment of every coordinate; together they stay within 4 GB. */
-    int64_t threads = VM_MIN(work->histories,
-                             ((int64_t)4 << 30) / (s->samples * (6 * (int64_t)s->coordinates + 8)));
-#pragma omp parallel num_threads((int)VM_MAX(1, VM_MIN(threads, ctx->threads)))
+
+#pragma omp parallel num_threads(threads_for(ctx, work))
     run_thread(&j);
     return vm_ok(ctx);
 }

@@ -17,11 +17,12 @@ struct tile {
     const float *input;
     float *work, *rows, *matrices;
     int64_t values, stride;
+    bool staged; /* otherwise there is no work area */
 };
 
 __device__ inline vm_point point_of(const tile &t, int64_t i) {
     return {t.input + lane_offset(i, t.values),
-            t.work ? t.work + lane_offset(i, VM_WORK_SIZE) : nullptr,
+            t.work + (t.staged ? lane_offset(i, VM_WORK_SIZE) : 0),
             {t.rows + i, t.stride}};
 }
 
@@ -201,9 +202,10 @@ void map(gpu &card, const vm_map_work &work, const vm_pipe &pipe, const vm_solve
         }
         VM_CHECK(cudaEventRecord(s.started.get(), on));
         for (int i = 0; i < work.pass_count; i++)
-            run_pass(program, work.passes[i],
-                     {input, s.work.get(), s.rows.get(), s.matrices.get(), work.values, size},
-                     count, on, module, solver);
+            run_pass(
+                program, work.passes[i],
+                {input, s.work.get(), s.rows.get(), s.matrices.get(), work.values, size, staged},
+                count, on, module, solver);
         VM_CHECK(cudaEventRecord(s.finished.get(), on));
         copy(s.host_rows.get(), s.rows.get(), size * work.rows, cudaMemcpyDeviceToHost, on);
         s.first = work.first + done;

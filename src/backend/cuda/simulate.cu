@@ -12,7 +12,7 @@
 namespace vibmap {
 namespace {
 
-using vibmap::check;
+using vibmap::check; // NOLINT(misc-unused-using-decls): the overload below would hide it
 
 void check(cufftResult status, const char *what) {
     if (status != CUFFT_SUCCESS)
