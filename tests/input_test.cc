@@ -54,6 +54,8 @@ TEST(LoadTable, AmbiguousOrImpossibleOnesNameTheLineAndCause) {
         {"20,1\n90,1\n50,1\n200,1\n", {"load.csv:3", "order"}},
         {"Hz,(m/s^2)^2/Hz\n20,1\n90,1\n", {"load.csv:1", "g^2/Hz"}},
         {"20,1\n", {"load.csv", "two rows"}},
+        {"Hz,PSD\nn/a,1\n50,1\n90,1\n", {"load.csv:2", "no frequency"}},
+        {"20,1\n#DIV/0!,1\n90,1\n", {"load.csv:2", "#DIV/0!"}},
         {"20,1\n5O,1\n90,1\n", {"load.csv:2", "5O"}},
         {std::string(70000, '1') + ",1\n", {"load.csv", "limit"}}};
     for (const auto &[content, parts] : cases)

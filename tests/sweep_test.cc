@@ -98,6 +98,21 @@ TEST(Sweep, BadCasesAreRecordedAndTheOthersGoOn) {
                      {"did you mean 'damping'"}));
 }
 
+TEST(Sweep, NoRowOfATableIsDroppedOrMisreadSilently) {
+    const Folder folder;
+    Job job = Modal::random(3, 2, 3).job().set("sweep.cases", folder / "cases.csv");
+    folder.write("cases.csv",
+                 "name,duration,Remarks,load.0.scale\n,[s],,-\n#1,10,,1\nb,#N/A,,1\nc,20,fine,2\n");
+    const Result r = job.sweep();
+    EXPECT_TRUE(r.warns("cases.csv:2: this row was taken for units"));
+    EXPECT_TRUE(r.warns("cases.csv:3: this row starts like a comment"));
+    ASSERT_EQ(r.cases().size(), 2U);
+    EXPECT_TRUE(says(r.cases()[0]["reason"], {"duration", "#N/A"}));
+    EXPECT_EQ(r.cases()[1]["status"], "ok");
+    folder.write("cases.csv", "name,duration\n\"two\nlines\",10\n");
+    EXPECT_TRUE(says(job.refusal(Command::sweep), {"cases.csv:2", "not closed"}));
+}
+
 TEST(Sweep, ModelsOfOtherSizesHaveNoEnvelopeAndMapsComeOnRequest) {
     const Modal m = Modal::random(20, 3, 4);
     const Folder out;

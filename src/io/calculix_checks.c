@@ -146,6 +146,11 @@ bool vm_read_participation(vm_context *ctx, vm_pool *pool, const vm_deck *deck, 
     VM_TRY(vm_map_file(ctx, &scratch, path, &file) &&
            vm_parse_dat(ctx, &scratch, path, file, &dat) &&
            find_step(ctx, path, &dat, ordinal, model, &step));
+    if (step->unsymmetric)
+        return VM_REFUSE(ctx,
+                         "%s: the stiffness is unsymmetric, as with friction in a contact, so the "
+                         "modes are not orthogonal; tie the contact, or solve without friction",
+                         path);
     double highest = 0;
     for (int j = 0; j < step->mode_count; j++)
         highest = fmax(highest, step->modes[j].eigenvalue);

@@ -4,6 +4,7 @@
 #include "core/number.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 typedef enum { OTHER, EIGENVALUES, FACTORS, TOTAL_MASS, REACTION } table;
@@ -82,6 +83,11 @@ static bool read_row(parser *p, const double *values, int count) {
         VM_GROW(p->ctx, p->pool, step->modes, step->mode_count);
         step->modes[step->mode_count++] = (vm_dat_mode){
             .number = (int64_t)values[0], .eigenvalue = values[1], .frequency = values[3]};
+        /* An unsymmetric problem has no column of eigenvalues. */
+        if (count == 4 && fabs(values[1] - 2 * M_PI * values[2]) < 1e-5 * values[1]) {
+            step->unsymmetric = true;
+            step->modes[step->mode_count - 1].frequency = values[2];
+        }
         return true;
     }
     VM_TRY(count == (p->table == FACTORS ? 7 : (p->table == TOTAL_MASS ? 6 : 3)));

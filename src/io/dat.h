@@ -16,6 +16,7 @@ typedef struct {
     int mode_count;
     vm_dat_mode *modes;
     double total_mass[3];
+    bool unsymmetric;
 } vm_dat_step;
 
 typedef struct {

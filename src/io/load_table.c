@@ -75,15 +75,26 @@ bool vm_parse_load_table(vm_context *ctx, vm_pool *pool, const char *name, vm_sp
     vm_table table;
     VM_TRY(vm_table_open(ctx, name, text, &table));
     *spectrum = (vm_spectrum){0};
-    int margin = 0; /* empty columns on the left */
+    int margin = 0;        /* empty columns on the left */
+    long long suspect = 0; /* the last heading, if it could be a spoiled first row */
+    bool titled = false;
     while (vm_table_next(&table)) {
         if (spectrum->count == 0) {
             for (margin = 0; table.cell[margin].length == 0;)
                 margin++;
             if (is_heading(&table, margin)) {
                 VM_TRY(check_heading(ctx, &table, margin, column, unit));
+                bool spoiled =
+                    vm_table_is_number(&table, margin + 1) && (titled || table.separator != ' ');
+                suspect = spoiled ? table.line : 0;
+                titled = true;
                 continue;
             }
+            if (suspect)
+                return VM_REFUSE(ctx,
+                                 "%s:%lld: this row has a level but no frequency; correct it, or "
+                                 "start it with # if it is a title",
+                                 name, suspect);
         }
         VM_GROW(ctx, pool, spectrum->points, spectrum->count);
         VM_TRY(read_row(ctx, &table, margin, column, &spectrum->points[spectrum->count++]));

@@ -6,9 +6,20 @@
 #include <ctype.h>
 #include <string.h>
 
+/* What a spreadsheet writes where a formula failed, which must not pass for a comment. */
+static bool is_failed_cell(vm_span line) {
+    static const char *const marks[] = {"#N/A",  "#NV",   "#DIV/",  "#VALUE!",
+                                        "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+    for (int i = 0; i < VM_COUNT(marks); i++)
+        if (vm_starts_with(line, marks[i]))
+            return true;
+    return false;
+}
+
 static bool is_comment(vm_span line) {
-    return line.length > 0 && (strchr("#%!$*", line.start[0]) || vm_starts_with(line, "//") ||
-                               vm_starts_with(line, "\"#"));
+    return line.length > 0 && !is_failed_cell(line) &&
+           (strchr("#%!$*", line.start[0]) || vm_starts_with(line, "//") ||
+            vm_starts_with(line, "\"#"));
 }
 
 static bool separates(char c, char separator) {
@@ -31,8 +42,10 @@ static int split(vm_span line, char separator, vm_span *cells) {
     if (separator == ' ')
         line = vm_trim(line);
     for (int64_t i = 0; i <= line.length && count < VM_MAX_COLUMNS; i++) {
-        bool last = i == line.length || (!quoted && i > 0 && strchr("#!", line.start[i]) &&
-                                         isspace((unsigned char)line.start[i - 1]));
+        bool last =
+            i == line.length || (!quoted && i > 0 && strchr("#!", line.start[i]) &&
+                                 isspace((unsigned char)line.start[i - 1]) &&
+                                 !is_failed_cell((vm_span){line.start + i, line.length - i}));
         if (!last && line.start[i] == '"')
             quoted = !quoted;
         if (!last && (quoted || !separates(line.start[i], separator)))
@@ -52,10 +65,11 @@ static int split(vm_span line, char separator, vm_span *cells) {
 bool vm_table_next(vm_table *table) {
     while (vm_next_line(&table->rest, &table->text)) {
         table->line++;
-        table->cells = is_comment(vm_trim(table->text))
-                           ? 0
-                           : split(table->text, table->separator, table->cell);
-        if (table->cells > 0)
+        table->cells = split(table->text, table->separator, table->cell);
+        bool comment = is_comment(vm_trim(table->text));
+        if (comment && table->cells > 1 && vm_table_is_number(table, table->cells - 1))
+            table->commented = table->line;
+        if (table->cells > 0 && !comment)
             return true;
     }
     return false;

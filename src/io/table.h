@@ -13,6 +13,7 @@ typedef struct {
     char separator;                    /* ' ' stands for any run of blanks */
     bool decimal_comma, decimal_point; /* seen in a number that could not be read otherwise */
     long long line;                    /* of the current row */
+    long long commented;               /* the last line that looked like a row but was a comment */
     vm_span text;                      /* of the current row */
     int cells;                         /* up to the last that is not empty */
     vm_span cell[VM_MAX_COLUMNS];

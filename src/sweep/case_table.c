@@ -9,7 +9,12 @@
 #include <string.h>
 
 static bool is_label(const char *heading) {
-    return strcasecmp(heading, "case") == 0 || strcasecmp(heading, "name") == 0;
+    static const char *const labels[] = {"case",     "name", "description", "comment",
+                                         "comments", "note", "notes",       "remarks"};
+    for (int i = 0; i < VM_COUNT(labels); i++)
+        if (strcasecmp(heading, labels[i]) == 0)
+            return true;
+    return false;
 }
 
 static const char *cell_text(vm_context *ctx, vm_pool *pool, const vm_table *table, int column) {
@@ -55,6 +60,8 @@ static bool read_cell(vm_context *ctx, const vm_table *table, int column, bool l
                             number == floor(number) && fabs(number) < 1e15
                                 ? json_integer((json_int_t)number)
                                 : json_real(number));
+    if (text[0] == '#')
+        return vm_push_json(ctx, values, vm_json_text(text)) != NULL; /* YAML would drop it */
     return (!text[0] || vm_parse_yaml(ctx, &scratch, place, vm_span_of(text), NULL, &parsed)) &&
            vm_push_json(ctx, values, json_incref(parsed));
 }
@@ -76,6 +83,27 @@ static bool read_heading(vm_context *ctx, vm_pool *pool, const vm_table *table, 
     return true;
 }
 
+/* A row without numbers, with a word where the next row has a number. */
+static bool is_unit_row(const vm_table *table) {
+    vm_table next = *table;
+    bool worded = false;
+    VM_TRY(vm_table_next(&next));
+    for (int column = 0; column < table->cells; column++) {
+        vm_span cell = table->cell[column];
+        VM_TRY(!vm_table_is_number(table, column) && !vm_contains(cell, ",") &&
+               !vm_contains(cell, "{"));
+        worded |= cell.length > 0 && vm_table_is_number(&next, column);
+    }
+    return worded;
+}
+
+static bool has_open_quote(vm_span line) {
+    bool open = false;
+    for (int64_t i = 0; i < line.length; i++)
+        open ^= line.start[i] == '"';
+    return open;
+}
+
 bool vm_parse_case_table(vm_context *ctx, vm_pool *pool, const char *name, vm_span text,
                          vm_cases *cases) {
     vm_table table;
@@ -91,7 +119,18 @@ bool vm_parse_case_table(vm_context *ctx, vm_pool *pool, const char *name, vm_sp
                          name);
     int width = table.cells;
     VM_TRY(read_heading(ctx, pool, &table, columns, cases));
+    vm_table below = table;
+    if (vm_table_next(&below) && is_unit_row(&below)) {
+        table = below;
+        vm_warn(ctx,
+                "%s:%lld: this row was taken for units and skipped; values are in the job's units",
+                name, table.line);
+    }
+    table.commented = 0;
     for (cases->count = 0; vm_table_next(&table); cases->count++) {
+        if (has_open_quote(table.text))
+            return VM_BAD_ROW(ctx, &table, "%s",
+                              "a quotation mark is not closed; keep each case on one line");
         if (cases->count == VM_MAX_CASES)
             return VM_BAD_ROW(ctx, &table, "more than the limit of %d cases; split the table",
                               VM_MAX_CASES);
@@ -104,6 +143,9 @@ bool vm_parse_case_table(vm_context *ctx, vm_pool *pool, const char *name, vm_sp
             VM_TRY(!columns[column] || read_cell(ctx, &table, column,
                                                  columns[column] == cases->names, columns[column]));
     }
+    if (table.commented)
+        vm_warn(ctx, "%s:%lld: this row starts like a comment, and was skipped", name,
+                table.commented);
     return cases->count > 0 ||
            VM_REFUSE(ctx, "%s: there are no cases below the heading; add a row for each", name);
 }

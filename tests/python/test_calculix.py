@@ -197,6 +197,15 @@ def test_damaged_files_name_the_place(tmp_path):
     assert "another run" in command("run", "job.yaml", "-o", "out", status=2).stderr
 
 
+def test_an_unsymmetric_problem_is_named(tmp_path):
+    path = solve(tmp_path, block()[0] + modal_step(modes=2))
+    table = path.with_suffix(".dat")
+    # CalculiX then prints the same table without its column of eigenvalues.
+    table.write_text(re.sub(r"(?m)^( +\d)   \S+((?:   \S+){3})$", r"\1\2", table.read_text()))
+    with pytest.raises(vibmap.InputError, match="unsymmetric"):
+        vibmap.run(job_for(path))
+
+
 @pytest.mark.parametrize("name", ["largerot7", "sens_modalstress"])
 def test_public_results_map(public, name):
     load = [GRAVITY | {"psd": [[20, 1], [1e6, 1]]}]
