@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import large_frd
-from direct_plate import DirectPlate, fractional_modulus
+from direct_plate import DirectPlate, fractional_modulus, treated_plate
 from harness import (
     HOME,
     MATERIAL,
@@ -195,23 +195,7 @@ def sweep(folder: Path) -> None:
 
 def plate(folder: Path) -> None:
     """The reduced plate against direct solutions on the same frequency lines."""
-    aluminium = {"modulus": 70000, "poisson": 0.3, "density": 2.7e-9}
-    law = {
-        "relaxed": 0.43,
-        "glassy": 1200,
-        "frequency": 1.5e6,
-        "alpha": 0.68,
-        "beta": 0.18,
-        "delta": 3.2,
-    }
-    layout = {
-        "size": [400, 400],
-        "elements": [40, 40],
-        "edges": {"x0": "clamped", "x1": "clamped", "y0": "free", "y1": "free"},
-        "base": aluminium | {"thickness": 1},
-        "cover": aluminium | {"thickness": 0.5},
-        "core": {"thickness": 0.0254, "density": 0.95e-9, "fractional": law},
-    }
+    layout = treated_plate([400, 400], [40, 40])
     load = {"force": {"node": 500, "direction": "z"}, "psd": [[10, 1], [1000, 1]]}
     job = {"units": "mm-t-s", "model": {"sandwich_plate": layout}, "load": [load], "duration": 60}
     ours = vibmap(folder, job | {"material": MATERIAL, "outputs": ["npy"]}, repeats=2)
@@ -219,7 +203,7 @@ def plate(folder: Path) -> None:
     for banded in (True, False):
         for frequency in (50, 300, 900):
             start = time.perf_counter()
-            direct.von_mises(500, frequency, fractional_modulus(law, frequency), banded)
+            direct.von_mises(500, frequency, fractional_modulus(frequency), banded)
             each.append(time.perf_counter() - start)
     lines = ours.summary["loads"][0]["lines"]
     row(

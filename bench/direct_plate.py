@@ -12,6 +12,14 @@ from scipy.sparse.linalg import splu
 
 from harness import Array
 
+CORE = {
+    "relaxed": 0.43,
+    "glassy": 1200,
+    "frequency": 1.5e6,
+    "alpha": 0.68,
+    "beta": 0.18,
+    "delta": 3.2,
+}
 CORNERS = [(0, 0), (1, 0), (0, 1), (1, 1)]
 POWERS = [(i, j) for i, j in product(range(4), repeat=2) if i + j < 4 or i * j == 3]
 
@@ -29,10 +37,22 @@ def elasticity(layer: dict[str, float]) -> Array:
     return np.asarray(stiffness * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]]))
 
 
-def fractional_modulus(core: dict[str, float], frequency: float) -> complex:
-    z = 1j * frequency / core["frequency"]
-    relaxation = 1 + core["delta"] * z ** -core["beta"] + z ** -core["alpha"]
-    return complex(core["relaxed"] + (core["glassy"] - core["relaxed"]) / relaxation)
+def treated_plate(size: list[int], elements: list[int]) -> dict[str, Any]:
+    aluminium = {"modulus": 70000, "poisson": 0.3, "density": 2.7e-9}
+    return {
+        "size": size,
+        "elements": elements,
+        "edges": {"x0": "clamped", "x1": "clamped", "y0": "free", "y1": "free"},
+        "base": aluminium | {"thickness": 1},
+        "cover": aluminium | {"thickness": 0.5},
+        "core": {"thickness": 0.0254, "density": 0.95e-9, "fractional": CORE},
+    }
+
+
+def fractional_modulus(frequency: float) -> complex:
+    z = 1j * frequency / CORE["frequency"]
+    relaxation = 1 + CORE["delta"] * z ** -CORE["beta"] + z ** -CORE["alpha"]
+    return complex(CORE["relaxed"] + (CORE["glassy"] - CORE["relaxed"]) / relaxation)
 
 
 class Element:

@@ -5,31 +5,16 @@ import numpy as np
 import pytest
 
 import vibmap
-from direct_plate import DirectPlate, fractional_modulus
+from direct_plate import DirectPlate, fractional_modulus, treated_plate
 from support import assert_close, block, job_for, line_at, modal_step, solve
 
-ALUMINIUM = {"modulus": 70000, "poisson": 0.3, "density": 2.7e-9}
-LAW = {
-    "relaxed": 0.43,
-    "glassy": 1200,
-    "frequency": 1.5e6,
-    "alpha": 0.68,
-    "beta": 0.18,
-    "delta": 3.2,
-}
 WLF = {"c1": 9, "c2": 140, "reference": 20, "range": [-30, 100]}
 
 
 @pytest.mark.parametrize("temperature", [-25, 20, 90])
 def test_the_reduced_plate_matches_the_direct_one(temperature):
-    plate = {
-        "size": [350, 250],
-        "elements": [14, 10],
-        "edges": {"x0": "clamped", "x1": "clamped", "y0": "free", "y1": "free"},
-        "base": ALUMINIUM | {"thickness": 1},
-        "cover": ALUMINIUM | {"thickness": 0.5},
-        "core": {"thickness": 0.0254, "density": 0.95e-9, "fractional": LAW, "shift": {"wlf": WLF}},
-    }
+    plate = treated_plate([350, 250], [14, 10])
+    plate["core"]["shift"] = {"wlf": WLF}
     frequencies = np.geomspace(10, 600, 25)
     loads = [line_at(f, force={"node": 51, "direction": "z"})[0]["psd"] for f in frequencies]
     job = job_for("", model={"sandwich_plate": plate, "temperature": temperature})
@@ -40,7 +25,7 @@ def test_the_reduced_plate_matches_the_direct_one(temperature):
     shift = 10 ** (-WLF["c1"] * (temperature - 20) / (WLF["c2"] + temperature - 20))
     direct = DirectPlate(plate)
     for case, f in enumerate(frequencies, 1):
-        expected = direct.von_mises(51, f, fractional_modulus(LAW, f * shift), banded=True)
+        expected = direct.von_mises(51, f, fractional_modulus(f * shift), banded=True)
         assert_close(np.load(f"out/cases/{case}/fields/von_mises_rms.npy"), expected, 0.01)
 
 
