@@ -1,10 +1,9 @@
 /* The coherence times of a point's stresses, for the refined estimator.
  *
- * The host splits the response into uncorrelated parts of unit variance, in order of frequency
- * (src/response/parts.c). A stress's spectrum is then close to the sum of the parts' spectra g_c,
- * weighted by their shares w_c of its variance, so the integral of its square is the sum of
- * w_c w_d O_cd with O_cd the integral of g_c g_d. Overlaps are chained from neighbour to neighbour,
- * which needs one running sum. */
+ * The columns of m0's factor split the response into uncorrelated parts of unit variance. A
+ * stress's spectrum is close to the sum of the parts' spectra g_c, weighted by their shares w_c of
+ * its variance, so the integral of its square is the sum of w_c w_d O_cd, with O_cd the integral of
+ * g_c g_d. Overlaps are chained from neighbour to neighbour, which needs one running sum. */
 #ifndef VM_COHERENCE_H
 #define VM_COHERENCE_H
 
@@ -31,8 +30,11 @@ VM_INLINE real vm_link(real *chain, real share, float overlap) {
     return share * (before + *chain);
 }
 
-/* `y` is the part's stress; `time` is its own O_cc, and `overlap` its correlation with the last. */
-VM_INLINE void vm_add_part(vm_overlaps *o, vm_probe y, float time, float root, float overlap) {
+/* `y` is the part's stress. */
+VM_INLINE void vm_add_part(vm_overlaps *o, vm_probe y, const float *part) {
+    const float time = part[VM_PART_TIME];
+    const float root = part[VM_PART_ROOT];
+    const float overlap = part[VM_PART_OVERLAP];
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++) {
         o->own[0] += time * y.c[i] * y.c[i];
@@ -50,29 +52,24 @@ VM_INLINE void vm_add_part(vm_overlaps *o, vm_probe y, float time, float root, f
     }
 }
 
-/* `parts` holds panels of VM_PANEL columns: a row for each mode, then the three rows that
- * vm_add_part takes. `variance` is the point's m0, and `times` gets the order VM_COHERENCE. */
-VM_INLINE void vm_modal_coherence(const real *shapes, int modes, const float *parts,
-                                  const vm_moment *variance, vm_moment *times) {
+/* `factor` and `variance` are those of m0; `times` gets the order VM_COHERENCE. */
+VM_INLINE void vm_modal_coherence(const real *shapes, int modes, const float *factor,
+                                  const float *parts, const vm_moment *variance, vm_moment *times) {
     /* Fourth powers of stresses would leave the range of float32. */
     real scale = real_rsqrt(vm_deviator_trace(variance) +
                             variance->c[VM_PAIR(VM_PRESSURE, VM_PRESSURE)] + VM_TINY);
     vm_overlaps o = {{real_of(0.0F)}, {real_of(0.0F)}, {real_of(0.0F)}};
     VM_NO_UNROLL
     for (int first = 0; first < modes; first += VM_COLUMNS) {
-        const float *row =
-            parts + (int64_t)(first - first % VM_PANEL) * (modes + VM_PART_ROWS) + first % VM_PANEL;
         real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
-        VM_NO_UNROLL
-        for (int j = 0; j < modes; j++, row += VM_PANEL)
-            vm_add_mode(y, shapes + (int64_t)j * VM_COMPONENTS * VM_STRIDE, row, VM_COLUMNS, -1);
+        factor = vm_take_columns(shapes, modes, factor, first, y);
         VM_UNROLL
         for (int c = 0; c < VM_COLUMNS; c++) {
             vm_probe stress;
             VM_UNROLL
             for (int i = 0; i < VM_COMPONENTS; i++)
                 stress.c[i] = scale * y[c][i];
-            vm_add_part(&o, stress, row[c], row[VM_PANEL + c], row[2 * VM_PANEL + c]);
+            vm_add_part(&o, stress, parts + (int64_t)(first + c) * VM_PART_SIZE);
         }
     }
     vm_moment unit;

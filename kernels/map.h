@@ -51,7 +51,7 @@ VM_ROUTINE void vm_store_moments(const vm_program *program, const vm_pass *pass,
             VM_UNROLL
             for (int i = 0; i < VM_PAIRS; i++)
                 variance.c[i] = point.work[(int64_t)i * VM_STRIDE];
-            vm_modal_coherence(vm_shapes(point.input), program->modes,
+            vm_modal_coherence(vm_shapes(point.input), program->modes, vm_factor(program, pass, 0),
                                vm_factor(program, pass, index), &variance, &s);
         } else
             vm_point_moment(program, pass, point.input, index++, (const char *)point.input, &s);

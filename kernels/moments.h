@@ -29,27 +29,34 @@ VM_INLINE void vm_add_mode(real y[VM_COLUMNS][VM_COMPONENTS], const real *shape,
     }
 }
 
+/* The stresses of the columns from `first` on, whose panel is at `factor`. Returns the next ones'.
+ */
+VM_INLINE const float *vm_take_columns(const real *shapes, int modes, const float *factor,
+                                       int first, real y[VM_COLUMNS][VM_COMPONENTS]) {
+    const int64_t step = (int64_t)VM_COMPONENTS * VM_STRIDE;
+    const int offset = first % VM_PANEL;
+    const float *row = factor + (int64_t)offset * (VM_PANEL + 1);
+    VM_UNROLL
+    for (int c = 0; c < VM_COLUMNS; c++, row += VM_PANEL)
+        vm_add_mode(y, shapes + (first + c) * step, row, c + 1, c);
+    VM_NO_UNROLL
+    for (int j = first + VM_COLUMNS; j < modes; j++, row += VM_PANEL)
+        vm_add_mode(y, shapes + j * step, row, VM_COLUMNS, -1);
+    return factor +
+           (offset + VM_COLUMNS == VM_PANEL ? (int64_t)(modes - first + offset) * VM_PANEL : 0);
+}
+
 /* `shapes` holds modes x 6 values. VM_AHEAD(modes) bytes at `ahead`, a third of the next
  * block's input, are fetched into the cache meanwhile. */
 VM_INLINE void vm_modal_moment(const real *shapes, int modes, const float *factor,
                                const char *ahead, vm_moment *s) {
-    const int64_t step = (int64_t)VM_COMPONENTS * VM_STRIDE;
     VM_UNROLL
     for (int i = 0; i < VM_PAIRS; i++)
         s->c[i] = real_of(0.0F);
     VM_NO_UNROLL
     for (int first = 0; first < modes; first += VM_COLUMNS) {
-        const int offset = first % VM_PANEL;
-        const float *row = factor + (int64_t)offset * (VM_PANEL + 1);
         real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
-        VM_UNROLL
-        for (int c = 0; c < VM_COLUMNS; c++, row += VM_PANEL)
-            vm_add_mode(y, shapes + (first + c) * step, row, c + 1, c);
-        VM_NO_UNROLL
-        for (int j = first + VM_COLUMNS; j < modes; j++, row += VM_PANEL)
-            vm_add_mode(y, shapes + j * step, row, VM_COLUMNS, -1);
-        if (offset + VM_COLUMNS == VM_PANEL)
-            factor += (int64_t)(modes - first + offset) * VM_PANEL;
+        factor = vm_take_columns(shapes, modes, factor, first, y);
         VM_UNROLL
         for (int line = 0; line < VM_COLUMNS * VM_LANES / 8; line++, ahead += 64)
             real_prefetch(ahead);

@@ -16,12 +16,16 @@ enum {
     VM_PAIRS = 21,           /* of a symmetric 6 x 6 matrix */
     VM_ENDURANCE_ORDERS = 3, /* m0, m2 and m4 are always computed */
     VM_COHERENT = 5,
-    VM_PART_ROWS = 3, /* below the modes' in a panel of parts */
-    VM_PANEL = 4      /* columns in a panel of a factor; modes are padded to a multiple */
+    VM_PANEL = 4 /* columns in a panel of a factor; modes are padded to a multiple */
 };
 
-/* Floats in the factor of `modes` (padded) modes. The order VM_COHERENCE takes the room of two. */
+/* Floats in the factor of `modes` (padded) modes. */
 #define VM_FACTOR_SIZE(modes) ((int64_t)(modes) * ((modes) + VM_PANEL) / 2)
+
+/* In place of a factor, the order VM_COHERENCE has these for each column of m0's: the coherence
+ * time of that part of the response, its root, and the correlation of its spectrum with the last
+ * part's. */
+enum { VM_PART_TIME, VM_PART_ROOT, VM_PART_OVERLAP, VM_PART_SIZE };
 
 /* Position of (i, j), j <= i, in a packed symmetric matrix; the deviator's 15 entries lead. */
 #define VM_PAIR(i, j) ((i) * ((i) + 1) / 2 + (j))

@@ -10,8 +10,8 @@
 
 /* Fitted on synthetic spectra by bench/refined/fit.py, which builds this file with other values. */
 #ifndef VM_CLUMPING
-VM_TABLE float vm_clumping[] = {-0.544F, 1.097F, 3.371F, 0.510F,  0.234F, 0.500F,
-                                2.845F,  0.874F, 0.303F, -1.092F, 0.682F, -0.836F};
+VM_TABLE float vm_clumping[] = {-0.590F, 1.102F, 3.122F, 0.279F,  0.557F, 5.128F,
+                                2.738F,  0.849F, 0.448F, -1.721F, 0.656F, -0.718F};
 #define VM_CLUMPING vm_clumping
 #endif
 

@@ -22,6 +22,16 @@ TEST(Refined, AgreesWithTheTimeDomainWhereThePublishedEstimateDoesNot) {
     }
 }
 
+// One sharp mode, beside others that lie above the band and only bend with the load.
+TEST(Refined, ThePlateSampleOverFewCoherenceTimes) {
+    Job job = refined(Job(read_file(source("samples/plate/job.yaml")), source("samples/plate")));
+    const Result r = job.set("model.damping", 0.005).set("duration", 1).run();
+    const Modal alone = {{149.05}, {1}, {1, 0, 0, 0, 0, 0}, 0.005, 0, 500, 1, 1};
+    const Result expected = refined(alone.job()).run();
+    EXPECT_TRUE(near(r.number("fields.sqrt_j2a.max") / r.number("fields.von_mises_rms.max"),
+                     expected.at("sqrt_j2a") / expected.at("von_mises_rms"), 0.005));
+}
+
 // A band far below the mode passes as it is, and its peaks hardly clump.
 TEST(Refined, ABroadBandGivesDavenportsValueForItsZeroCrossings) {
     const Modal m = {{1e5}, {1}, {1e9, 0, 0, 0, 0, 0}, 0.02, 0, 500, 0.1, 200};

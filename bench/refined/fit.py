@@ -15,7 +15,7 @@ import synthetic
 from synthetic import Array
 
 HERE = Path(__file__).resolve().parent
-SPECTRA = 360
+SPECTRA = 480
 START = [-1, 1, 0, 0.5, 1, 1, 2, 0.5, 0, 0, 0.577, 0]
 
 

@@ -42,23 +42,22 @@ class Resonances:
         moments = np.array(
             [((f**k * response.T) @ response.conj()).real * inputs for k in range(3)]
         )
-        scale = np.diag(moments[0])[:, None] ** -0.5
-        values, vectors = np.linalg.eigh(scale * moments[0] * scale.T)
-        kept = values > 1e-9 * values[-1]
-        mix = scale * vectors[:, kept] / np.sqrt(values[kept])
-        mix = mix @ np.linalg.eigh(mix.T @ moments[1] @ mix)[1]
+        shapes = np.linalg.cholesky(moments[0] + 1e-12 * np.diag(np.diag(moments[0])))
+        mix = np.linalg.inv(shapes).T
         spectra = sum(np.abs((response * gain) @ mix) ** 2 for gain in self.gains.T)
         overlaps = np.asarray(spectra).T @ spectra * step
         root = np.sqrt(np.diag(overlaps))
         chain = np.r_[0, np.cumsum(np.log(np.diag(overlaps, 1) / root[1:] / root[:-1]))]
         return (
             moments,
-            moments[0] @ mix,
+            shapes,
             np.outer(root, root) * np.exp(-np.abs(chain - chain[:, None])),
         )
 
 
-def draw(random: np.random.Generator) -> Resonances:
+def draw(random: np.random.Generator, cut: bool) -> Resonances:
+    """A band that is `cut` starts near zero, and may end among the resonances."""
+
     def spread(low: float, high: float, count: int = 1) -> Array:
         return np.asarray(np.exp(random.uniform(np.log(low), np.log(high), count)))
 
@@ -72,6 +71,9 @@ def draw(random: np.random.Generator) -> Resonances:
         random.uniform(1.1, 1.8) if random.random() < 0.85 else random.uniform(0.5, 0.9)
     )
     band = (min(frequency[0], top) * random.uniform(0.02, 0.6), top)
+    if cut:
+        top = frequency[0] * spread(1.3, 6)[0]
+        band = (0.01 * frequency[0], top)
     cycles = spread(40, 3000)[0] if random.random() < 0.8 else spread(3000, 200_000)[0]
     return Resonances(frequency, damping, gains, band, cycles / min(top, np.median(frequency)))
 
@@ -108,7 +110,7 @@ def describe(stress: Array, moments: Array, shapes: Array, overlaps: Array) -> A
 def simulate(seed: int) -> dict[str, Array]:
     """For each mixture: its description, and its two simulated peaks with their standard errors."""
     random = np.random.default_rng([1, seed])
-    system = draw(random)
+    system = draw(random, cut=seed >= 360)
     moments, shapes, overlaps = system.integrate()
     stress = weights(random, len(system.frequency)) / np.sqrt(np.diag(moments[0]))[:, None]
     load = {"unit": "(m/s^2)^2/Hz", "psd": [[f, 1] for f in system.band]}

@@ -140,8 +140,8 @@ static bool make_factors(builder *b, vm_plan *plan) {
     work->values += VM_COMPONENTS * work->program.modes;
     for (vm_pass *pass = b->passes; pass < b->passes + work->pass_count; pass++) {
         pass->source = work->factor_count;
-        work->factor_count += (__builtin_popcount(pass->orders) + (pass->orders >> VM_COHERENCE)) *
-                              VM_FACTOR_SIZE(work->program.modes);
+        work->factor_count +=
+            __builtin_popcount(pass->orders) * VM_FACTOR_SIZE(work->program.modes);
     }
     VM_NEW(b->ctx, b->pool, factors, work->factor_count);
     work->program.factors = factors;

@@ -30,9 +30,10 @@ bool vm_write_result(vm_context *ctx, const vibmap_result *result, const char *f
     double start = vm_now();
     VM_TRY(vm_output_open(ctx, &scratch, folder, &output) &&
            (!result->lead || write_fields(ctx, &scratch, output, result)));
-    for (const vm_attachment *a = result->attachments;
-         a < result->attachments + result->attachment_count; a++)
+    for (int i = 0; i < result->attachment_count; i++) {
+        const vm_attachment *a = &result->attachments[i];
         VM_TRY(vm_output_file(output, a->name, a->write, a->content));
+    }
     VM_TRY(vm_write_pictures(ctx, output, result));
 
     /* The summary comes last, and lists the others so that a later run can remove stale ones. */

@@ -88,10 +88,11 @@ static bool copy_cases(vm_call *call, const vibmap_result *result, char **text) 
     vm_text_stream stream;
     const char *made = NULL;
     VM_TRY(vm_open_text(&call->ctx, &stream));
-    for (const vm_attachment *a = result->attachments;
-         a < result->attachments + result->attachment_count; a++)
+    for (int i = 0; i < result->attachment_count; i++) {
+        const vm_attachment *a = &result->attachments[i];
         if (strcmp(a->name, "cases.csv") == 0)
             a->write(&call->ctx, a->content, stream.file);
+    }
     return vm_close_text(&call->ctx, &call->pool, &stream, &made) && vm_hand_over(call, made, text);
 }
 

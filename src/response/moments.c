@@ -95,11 +95,8 @@ bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t ord
                              "%s: the response overflows; check the load's level and the units",
                              transfer->event->inputs[0].place);
     int64_t room = VM_FACTOR_SIZE(vm_padded_modes((int)n));
-    /* VM_M1 is the last moment, and always comes with VM_COHERENCE. */
-    if (orders >> VM_COHERENCE)
-        VM_TRY(vm_ok(ctx) && vm_find_parts(ctx, transfer, grid, moments,
-                                           moments + (count - 1) * n * n, factors + count * room));
     for (int k = 0; k < count; k++)
         VM_TRY(vm_ok(ctx) && pack_factor(ctx, (int)n, moments + k * n * n, factors + k * room));
-    return true;
+    return !(orders >> VM_COHERENCE) ||
+           vm_describe_parts(ctx, transfer, grid, moments, factors + count * room);
 }
