@@ -10,8 +10,8 @@
 
 /* Fitted on synthetic spectra by bench/refined/fit.py, which builds this file with other values. */
 #ifndef VM_CLUMPING
-VM_TABLE float vm_clumping[] = {-0.590F, 1.102F, 3.122F, 0.279F,  0.557F, 5.128F,
-                                2.738F,  0.849F, 0.448F, -1.721F, 0.656F, -0.718F};
+VM_TABLE float vm_clumping[] = {-0.590F, 1.086F, 4.846F, 0.564F,  0.431F, 0.287F,
+                                3.068F,  0.904F, 0.431F, -1.850F, 0.662F, -1.195F};
 #define VM_CLUMPING vm_clumping
 #endif
 
@@ -69,11 +69,12 @@ VM_INLINE real vm_log_trials(const vm_gaussian *x, vm_exit e, real u2, float log
     real log_rate = 0.5F * real_safe_log(e.rate2 * (x->sides * x->sides));
     real spread = real_clamp(1.0F - e.curvature / real_floor_at(e.r2 * e.r2, VM_TINY), 0.0F, 1.0F);
     real others =
-        real_clamp(1.0F - x->joint_time / real_floor_at(x->own_time, VM_TINY), 0.0F, 1.0F);
+        real_clamp(1.0F - x->joint_time / real_floor_at(x->own_time, VM_TINY), 1e-6F, 1.0F);
     /* The envelope wanders off the level; beats take only some of its peaks there. */
     real wander = k[0] +
                   k[1] * (real_safe_log(u2 / real_floor_at(x->joint_time, 1e-6F)) - log_rate) +
-                  k[2] * spread + k[3] * real_log(1.0F + u2 * (k[4] * others + k[5] * e.beat));
+                  k[2] * spread +
+                  k[3] * real_exp(k[4] * real_safe_log(others * u2) + k[5] * real_log(e.beat));
     /* There can be no more clumps than the envelope has crossings. */
     real envelope = k[6] + k[7] * real_safe_log(e.beat * u2 / (x->sides * x->sides));
     real fraction =

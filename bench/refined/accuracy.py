@@ -128,10 +128,11 @@ def main() -> None:
             file=sys.stderr,
         )
         decade = 10 ** int(np.log10(cycles) + 1e-9)
+        span = f"3 cycles from {decade:7,}" if decade >= 100 else "3 cycles below 100"
         for group in (
             f"1 {name}",
             f"2 damping {damping:.1%}",
-            f"3 cycles from {decade:7,}",
+            span,
             "4 all",
         ):
             groups[group].append(errors)

@@ -1,6 +1,6 @@
 """Fits the constants of kernels/refined.h on synthetic spectra, and prints them.
 
-Usage: fit.py FOLDER. The simulations, which take ten minutes on two cores, are kept there.
+Usage: fit.py FOLDER. The simulations, which take twenty minutes on two cores, are kept there.
 """
 
 import ctypes
@@ -15,12 +15,12 @@ import synthetic
 from synthetic import Array
 
 HERE = Path(__file__).resolve().parent
-SPECTRA = 480
-START = [-1, 1, 0, 0.5, 1, 1, 2, 0.5, 0, 0, 0.577, 0]
+
+START = [-1, 1, 0, 0.5, 0.5, 0.5, 2, 0.5, 0, 0, 0.577, 0]
 
 
 def load(folder: Path) -> dict[str, Array]:
-    files = [folder / f"{seed}.npz" for seed in range(SPECTRA)]
+    files = [folder / f"{seed}.npz" for seed in range(len(synthetic.KINDS))]
     for seed, file in enumerate(files):
         if not file.exists():
             np.savez(file, **synthetic.simulate(seed))
@@ -56,10 +56,13 @@ def main() -> None:
         changes = [residuals(constants + h) - residuals(constants - h) for h in steps]
         return np.asarray(np.transpose(changes) / 2e-3)
 
-    lowest = np.where(np.isin(range(len(START)), (4, 5)), 0, -np.inf)
-    fitted = least_squares(residuals, START, jacobian, (lowest, np.inf)).x
+    fitted = least_squares(residuals, START, jacobian).x
     print("{" + ", ".join(f"{value:.3f}F" for value in fitted) + "}")
-    print(f"Mean error of the {data['peak'].size} peaks: {np.abs(errors(fitted)).mean():.2%}")
+    sure = np.expm1(errors(fitted)[data["error"] < 0.008 * data["peak"]])
+    spread = ", ".join(f"{value:+.1f}%" for value in 100 * np.percentile(sure, [0, 1, 99, 100]))
+    print(
+        f"Errors of the {sure.size} peaks known within 0.8%: lowest, 1st and 99th percentile, highest: {spread}"
+    )
 
 
 if __name__ == "__main__":

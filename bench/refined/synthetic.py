@@ -13,6 +13,9 @@ import vibmap
 
 Array = NDArray[Any]
 MIXTURES = 48
+# The kind of each seed. A cut band may end among the resonances; falling ones lie far apart, and
+# weaken with frequency.
+KINDS = ["close"] * 360 + ["cut"] * 120 + ["falling"] * 160
 # The deviator's five components, then the three normal stresses, of (xx, yy, zz, xy, yz, xz).
 PROBES = np.vstack(
     [
@@ -55,14 +58,16 @@ class Resonances:
         )
 
 
-def draw(random: np.random.Generator, cut: bool) -> Resonances:
-    """A band that is `cut` starts near zero, and may end among the resonances."""
+def draw(random: np.random.Generator, kind: str) -> Resonances:
 
     def spread(low: float, high: float, count: int = 1) -> Array:
         return np.asarray(np.exp(random.uniform(np.log(low), np.log(high), count)))
 
     count = random.choice([1, 2, 2, 3, 3, 4, 5, 7, 10])
     frequency = 100 * np.sort(spread(1, 1 + spread(0.1, 12)[0], count))
+    if kind == "falling":
+        frequency = 100 * np.r_[1, np.sort(spread(1.5, spread(3, 30)[0], count))]
+        count += 1
     damping = spread(0.0025, 0.1) * (
         spread(0.7, 1.4, count) if random.random() < 0.3 else np.ones(count)
     )
@@ -71,11 +76,14 @@ def draw(random: np.random.Generator, cut: bool) -> Resonances:
         random.uniform(1.1, 1.8) if random.random() < 0.85 else random.uniform(0.5, 0.9)
     )
     band = (min(frequency[0], top) * random.uniform(0.02, 0.6), top)
-    if cut:
+    if kind == "cut":
         top = frequency[0] * spread(1.3, 6)[0]
         band = (0.01 * frequency[0], top)
     cycles = spread(40, 3000)[0] if random.random() < 0.8 else spread(3000, 200_000)[0]
-    return Resonances(frequency, damping, gains, band, cycles / min(top, np.median(frequency)))
+    rate = min(top, np.median(frequency))
+    if kind == "falling":
+        cycles, rate = spread(50, 5000)[0], frequency[0]
+    return Resonances(frequency, damping, gains, band, cycles / rate)
 
 
 def weights(random: np.random.Generator, count: int) -> Array:
@@ -110,9 +118,11 @@ def describe(stress: Array, moments: Array, shapes: Array, overlaps: Array) -> A
 def simulate(seed: int) -> dict[str, Array]:
     """For each mixture: its description, and its two simulated peaks with their standard errors."""
     random = np.random.default_rng([1, seed])
-    system = draw(random, cut=seed >= 360)
+    system = draw(random, KINDS[seed])
     moments, shapes, overlaps = system.integrate()
     stress = weights(random, len(system.frequency)) / np.sqrt(np.diag(moments[0]))[:, None]
+    if KINDS[seed] == "falling":
+        stress *= (system.frequency / 100)[:, None] ** -random.uniform(0, 2, (MIXTURES, 1, 1))
     load = {"unit": "(m/s^2)^2/Hz", "psd": [[f, 1] for f in system.band]}
     modes = {"stress": stress, "frequencies": system.frequency, "participation": system.gains}
     work = system.duration * system.band[1] * (len(system.frequency) + 2)
@@ -123,7 +133,12 @@ def simulate(seed: int) -> dict[str, Array]:
             "load": [load | {"base": axis} for axis in "xyz"],
             "duration": system.duration,
             "material": {"fatigue_limit": 2e8, "tensile_strength": 4e8},
-            "monte_carlo": {"histories": int(np.clip(8e6 / work, 16, 2000)), "seed": seed},
+            "monte_carlo": {
+                "histories": int(
+                    np.clip((2.4e7 if KINDS[seed] == "falling" else 8e6) / work, 16, 2000)
+                ),
+                "seed": seed,
+            },
         }
     )
     names = ("mc_sqrt_j2a", "mc_s_max")
