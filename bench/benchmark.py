@@ -172,7 +172,7 @@ def sweep(folder: Path) -> None:
     one = vibmap(folder, job).compute
     for what, first, second, target in (
         ("damping and spectrum", ("model.damping", 0.01), ("load.0.psd.1.1", 0.05), "<= 1"),
-        ("material and level", ("material.fatigue_limit", 150), ("load.0.scale", 1), "<= 0.2"),
+        ("material and level", ("material.tensile_strength", 340), ("load.0.scale", 1), "<= 0.2"),
     ):
         factors = {key: {"uniform": [low, 2 * low]} for key, low in (first, second)}
         job["sweep"] = {"latin_hypercube": {"samples": 1000, "factors": factors}}

@@ -103,8 +103,6 @@ VM_INLINE int real_first_lane(uint32_t lanes) {
 #define VM_ZIP(n)                                                                                  \
     n, n + 16, n + 1, n + 17, n + 2, n + 18, n + 3, n + 19, n + 4, n + 20, n + 5, n + 21, n + 6,   \
         n + 22, n + 7, n + 23 /* NOLINT */
-#elif VM_LANES == 8
-#define VM_ZIP(n) n, n + 8, n + 1, n + 9, n + 2, n + 10, n + 3, n + 11 /* NOLINT */
 #else
 #define VM_ZIP(n) n, n + 4, n + 1, n + 5 /* NOLINT */
 #endif
@@ -114,6 +112,26 @@ VM_INLINE int real_first_lane(uint32_t lanes) {
 #define VM_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (real_mask){__VA_ARGS__})
 #endif
 
+#if VM_LANES == 8
+/* AVX2 zips only within halves, so each half is transposed, and then the halves are exchanged. */
+VM_INLINE void real_transpose(real *v) {
+    real t[8];
+    VM_UNROLL
+    for (int i = 0; i < 8; i += 4) {
+        real low[2] = {_mm256_unpacklo_ps(v[i], v[i + 2]), _mm256_unpacklo_ps(v[i + 1], v[i + 3])};
+        real high[2] = {_mm256_unpackhi_ps(v[i], v[i + 2]), _mm256_unpackhi_ps(v[i + 1], v[i + 3])};
+        t[i] = _mm256_unpacklo_ps(low[0], low[1]);
+        t[i + 1] = _mm256_unpackhi_ps(low[0], low[1]);
+        t[i + 2] = _mm256_unpacklo_ps(high[0], high[1]);
+        t[i + 3] = _mm256_unpackhi_ps(high[0], high[1]);
+    }
+    VM_UNROLL
+    for (int i = 0; i < 4; i++) {
+        v[i] = _mm256_permute2f128_ps(t[i], t[i + 4], 0x20);
+        v[i + 4] = _mm256_permute2f128_ps(t[i], t[i + 4], 0x31);
+    }
+}
+#else
 /* Transposes VM_LANES vectors by log2(VM_LANES) perfect shuffles. */
 VM_INLINE void real_transpose(real *v) {
     VM_UNROLL
@@ -129,6 +147,7 @@ VM_INLINE void real_transpose(real *v) {
             v[i] = zipped[i];
     }
 }
+#endif
 
 /* For positive normal x = 2^e m with m in [sqrt(1/2), sqrt(2)): ln m = 2 atanh((m - 1)/(m + 1)). */
 VM_INLINE real real_log(real x) {

@@ -60,9 +60,7 @@ def main() -> None:
     print("{" + ", ".join(f"{value:.3f}F" for value in fitted) + "}")
     sure = np.expm1(errors(fitted)[data["error"] < 0.008 * data["peak"]])
     spread = ", ".join(f"{value:+.1f}%" for value in 100 * np.percentile(sure, [0, 1, 99, 100]))
-    print(
-        f"Errors of the {sure.size} peaks known within 0.8%: lowest, 1st and 99th percentile, highest: {spread}"
-    )
+    print(f"Percentiles 0, 1, 99 and 100 of the error of {sure.size} well known peaks: {spread}")
 
 
 if __name__ == "__main__":
