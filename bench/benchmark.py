@@ -17,6 +17,7 @@ from direct_plate import DirectPlate, fractional_modulus, treated_plate
 from harness import (
     HOME,
     MATERIAL,
+    ROOT,
     Job,
     baseline,
     field,
@@ -149,7 +150,7 @@ def monte_carlo_job(folder: Path) -> Job:
 def monte_carlo(folder: Path) -> None:
     """5,000 points x 14 modes, 20 histories of 1 s."""
     job = monte_carlo_job(folder)
-    ours, theirs = vibmap(folder, job, "validate", 2), baseline("monte_carlo", folder, job)
+    ours, theirs = vibmap(folder, job, "validate", 3), baseline("monte_carlo", folder, job)
     means = [
         np.mean(v, keepdims=True)
         for v in (field(folder, "mc_matsubara"), np.load(folder / "baseline.npy"))
@@ -161,9 +162,23 @@ def monte_carlo(folder: Path) -> None:
         theirs.seconds / ours.seconds,
         ">= 4",
     )
-    job["monte_carlo"]["skip"] = False
-    every = vibmap(folder, job, "validate", 1).seconds
-    row("Monte Carlo, every sample over skipping", f"{every:.3g} s", every / ours.seconds)
+    model = {"calculix": str(ROOT / "samples/plate/plate.frd"), "damping": 0.02}
+    load = [job["load"][0] | {"psd": [[0, 1], [500, 1]]}]
+    for name, keys in (
+        ("that model", {}),
+        ("the plate", {"model": model, "load": load, "duration": 10}),
+    ):
+        times = [
+            vibmap(
+                folder, job | keys | {"monte_carlo": {"histories": 10, "skip": skip}}, "validate", 2
+            ).compute
+            for skip in (False, True)
+        ]
+        row(
+            f"Monte Carlo of {name}, every sample over skipping",
+            "{:.3g} s, {:.3g} s".format(*times),
+            times[0] / times[1],
+        )
 
 
 def sweep(folder: Path) -> None:

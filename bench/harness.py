@@ -68,7 +68,9 @@ def vibmap(
 
 
 def baseline(name: str, folder: Path, job: Job) -> Timed:
-    return timed([sys.executable, ROOT / "bench/baselines.py", name, save_job(folder, job)])
+    """The better of two runs."""
+    command = [sys.executable, ROOT / "bench/baselines.py", name, save_job(folder, job)]
+    return min((timed(command) for _ in range(2)), key=lambda run: run.seconds)
 
 
 def field(folder: Path, name: str) -> Array:
