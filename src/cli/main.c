@@ -202,7 +202,20 @@ static int dispatch(request *r, int operands) {
                                            : print(vibmap_info(r->file, &text), &text);
 }
 
+/* OpenBLAS starts a thread a core as it loads. vibmap never uses them, and they would spin against
+ * its own for a tenth of a second. Only a program, not the library, knows that nobody else needs
+ * them. */
+static void end_blas_threads(void) {
+    void (*set_threads)(int) = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+    int (*shut_down)(void) = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
+    if (!set_threads || !shut_down)
+        return;
+    set_threads(1);
+    shut_down();
+}
+
 int main(int count, char **words) {
+    end_blas_threads();
     request r = {.count = count, .words = words, .ranks = 1};
     for (int letter = 0;
          (letter = getopt_long(count, words, SHORT_OPTIONS, options, NULL)) != -1;) {

@@ -4,10 +4,13 @@
 #include <string.h>
 
 #pragma weak openblas_set_num_threads
+#pragma weak openblas_get_num_threads
 void openblas_set_num_threads(int threads); /* NOLINT(readability-redundant-declaration) */
+int openblas_get_num_threads(void);         /* NOLINT(readability-redundant-declaration) */
 
 void vm_linalg_start(void) {
-    if (openblas_set_num_threads)
+    /* Setting it again would restart a pool of threads that the program has ended. */
+    if (openblas_set_num_threads && openblas_get_num_threads() != 1)
         openblas_set_num_threads(1);
 }
 
