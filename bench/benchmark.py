@@ -48,7 +48,7 @@ def spectral_map(folder: Path) -> None:
     """The map against NumPy and against the FMA limit."""
     for points, modes in ((MILLION, 32), (MILLION, 8), (100_000, 200)):
         job = modal_job(folder, points, modes)
-        ours = vibmap(folder, job)
+        ours = vibmap(folder, job, repeats=15)  # about as long as a baseline, on a noisy machine
         rate = points / ours.compute
         share = rate * flops(modes) / limits()["flops"]
         row(
