@@ -6,7 +6,7 @@
 
 namespace {
 
-constexpr double slope = 7.2, C = 7.61e23;
+constexpr double sn_k = 7.2, C = 7.61e23;
 
 // A uniaxial stress whose PSD has these levels at 0, 10, 20, ... Hz.
 Job uniaxial(const Values &levels) {
@@ -64,8 +64,8 @@ std::map<std::string, std::function<double(double)>> densities() {
              }},
             {"wirsching_light",
              [=](double z) {
-                 return (0.926 - 0.033 * slope +
-                         (0.074 + 0.033 * slope) * std::pow(1 - e, 1.587 * slope - 2.323)) *
+                 return (0.926 - 0.033 * sn_k +
+                         (0.074 + 0.033 * sn_k) * std::pow(1 - e, 1.587 * sn_k - 2.323)) *
                         crossings * rayleigh(z, 1);
              }},
             {"zhao_baker",
@@ -87,8 +87,8 @@ TEST(Life, MethodsMatchTheirIntegralsOnEveryCurve) {
             double rate = 0;
             for (int i = 0; i < 40000; i++) {
                 const double z = (i + 0.5) * 1e-3;
-                rate += 1e-3 * density(z) * std::pow(z * rms, slope) / C *
-                        (z > knee ? 1 : (below > 0 ? std::pow(z / knee, below - slope) : 0));
+                rate += 1e-3 * density(z) * std::pow(z * rms, sn_k) / C *
+                        (z > knee ? 1 : (below > 0 ? std::pow(z / knee, below - sn_k) : 0));
             }
             Job job = uniaxial(two_bands).set("life.method", method);
             if (knee > 0)
@@ -99,13 +99,13 @@ TEST(Life, MethodsMatchTheirIntegralsOnEveryCurve) {
                 EXPECT_TRUE(near(job.option(name, value).run().at("life"), 1 / rate, 2e-4))
                     << method << ", knee " << knee;
         }
-    const double bands = 0.683 + 0.271 * std::pow(2, slope) + 0.0433 * std::pow(3, slope);
+    const double bands = 0.683 + 0.271 * std::pow(2, sn_k) + 0.0433 * std::pow(3, sn_k);
     EXPECT_TRUE(near(uniaxial(two_bands).set("life.method", "steinberg").run().at("life"),
-                     C / (std::sqrt(moment(2) / moment(0)) * std::pow(rms, slope) * bands), 1e-4));
+                     C / (std::sqrt(moment(2) / moment(0)) * std::pow(rms, sn_k) * bands), 1e-4));
 }
 
 TEST(Life, OneLineGivesTheNarrowBandValue) {
-    const double life = C / (30 * std::pow(2 * 4900, slope / 2) * std::tgamma(1 + slope / 2));
+    const double life = C / (30 * std::pow(2 * 4900, sn_k / 2) * std::tgamma(1 + sn_k / 2));
     for (const auto &method : densities())
         for (const char *stress : {"von_mises", "max_normal", "max_shear", "projection"})
             EXPECT_TRUE(near(uniaxial({0, 0, 0, 490, 0, 0, 0, 0})
@@ -179,10 +179,10 @@ TEST(Life, MeanCorrections) {
                       .set("mean_stress", "[85, 0, 0, 0, 0, 0]");
         EXPECT_TRUE(job.run().warns("ignores the mean"));
         EXPECT_TRUE(near(job.set("life.mean_correction", "goodman").run().at("life"),
-                         life * std::pow(0.75, slope), 3e-4))
+                         life * std::pow(0.75, sn_k), 3e-4))
             << stress;
         EXPECT_TRUE(near(job.set("life.mean_correction", "gerber").run().at("life"),
-                         life * std::pow(0.9375, slope), 3e-4))
+                         life * std::pow(0.9375, sn_k), 3e-4))
             << stress;
         EXPECT_TRUE(near(job.set("mean_stress.0", -85).run().at("life"), life, 3e-4)) << stress;
     }
@@ -195,16 +195,16 @@ TEST(Life, ProjectionsCombineByThePublishedRule) {
     matrices[36 + 21] = 300;
     matrices[36 * 8 + 28] = 100;
     const auto damage = [](double rate, double variance) {
-        return rate * std::pow(2 * variance, slope / 2) * std::tgamma(1 + slope / 2) /
-               (C * std::pow(torsion_limit / fatigue_limit, slope));
+        return rate * std::pow(2 * variance, sn_k / 2) * std::tgamma(1 + sn_k / 2) /
+               (C * std::pow(torsion_limit / fatigue_limit, sn_k));
     };
     const Result r = tabulated_job(matrices, {0, 10, 20, 30, 40, 50, 60, 70, 80, 90})
                          .set("life.stress", "projection")
                          .run();
     EXPECT_TRUE(
         near(r.at("life"),
-             std::pow(std::pow(damage(10, 3000), 2 / slope) + std::pow(damage(80, 1000), 2 / slope),
-                      -slope / 2),
+             std::pow(std::pow(damage(10, 3000), 2 / sn_k) + std::pow(damage(80, 1000), 2 / sn_k),
+                      -sn_k / 2),
              1e-4));
 }
 
