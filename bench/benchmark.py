@@ -235,7 +235,7 @@ def files(folder: Path) -> None:
     large_frd.write(folder / "large.frd", (500, 400, 5), 10)
     job = modal_job(folder, 1, 1) | {"model": {"calculix": "large.frd", "damping": 0.02}}
     del job["outputs"]
-    ours = vibmap(folder, job, repeats=3)
+    ours = vibmap(folder, job)
     timing, size = ours.summary["timing"], (folder / "large.frd").stat().st_size / 1e6
     row(
         "Reading a .frd, MB/s",

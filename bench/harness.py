@@ -64,6 +64,8 @@ def vibmap(
         runs.append(timed([HOME / "bin/vibmap", *arguments, "--backend", backend]))
         runs[-1].summary = json.loads((folder / "out/summary.json").read_text())
     best = min(runs, key=lambda run: run.compute)
+    for name in best.summary["timing"]:
+        best.summary["timing"][name] = min(run.summary["timing"][name] for run in runs)
     return Timed(min(run.seconds for run in runs), best.megabytes, best.summary)
 
 

@@ -11,13 +11,29 @@ bool vm_file_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+enum { PIECE = 32 << 20 };
+
+typedef struct {
+    vm_span bytes;
+    int threads;
+} mapped;
+
+/* Mapping and unmapping take a while for each page, so every core helps. */
+static void advise(int threads, vm_span pages, int advice) {
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
+    for (int64_t at = 0; at < pages.length; at += PIECE)
+        madvise((void *)(pages.start + at), (size_t)VM_MIN(PIECE, pages.length - at), advice);
+}
+
 static void unmap(void *item) {
-    const vm_span *mapping = item;
-    munmap((void *)mapping->start, (size_t)mapping->length);
+    const mapped *mapping = item;
+    if (mapping->bytes.length > PIECE)
+        advise(mapping->threads, mapping->bytes, MADV_DONTNEED);
+    munmap((void *)mapping->bytes.start, (size_t)mapping->bytes.length);
 }
 
 bool vm_map_file(vm_context *ctx, vm_pool *pool, const char *path, vm_span *bytes) {
-    vm_span *mapping = NULL;
+    mapped *mapping = NULL;
     VM_NEW(ctx, pool, mapping, 1);
     int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (descriptor < 0)
@@ -39,22 +55,20 @@ bool vm_map_file(vm_context *ctx, vm_pool *pool, const char *path, vm_span *byte
                      path);
     close(descriptor);
     VM_TRY(start != MAP_FAILED);
-    *mapping = *bytes = (vm_span){start, status.st_size};
+    *bytes = (vm_span){start, status.st_size};
+    *mapping = (mapped){*bytes, VM_MAX(ctx->threads, 1)};
     return vm_own(ctx, pool, mapping, unmap);
 }
 
 void vm_prefault(const vm_context *ctx, const void *start, int64_t bytes) {
     enum {
-        PIECE = 32 << 20,
         POPULATE_READ = 22 /* MADV_POPULATE_READ; kernels before 5.14 refuse it, harmlessly */
     };
     long page = sysconf(_SC_PAGESIZE);
     if (bytes < PIECE || bytes / page > sysconf(_SC_PHYS_PAGES) / 2)
         return;
-    char *first = (char *)start - (uintptr_t)start % (uintptr_t)page;
-#pragma omp parallel for schedule(dynamic) num_threads(ctx->threads)
-    for (int64_t at = 0; at < bytes; at += PIECE)
-        madvise(first + at, (size_t)VM_MIN(PIECE, bytes - at), POPULATE_READ);
+    const char *first = (const char *)start - (uintptr_t)start % (uintptr_t)page;
+    advise(ctx->threads, (vm_span){first, bytes}, POPULATE_READ);
 }
 
 bool vm_read_text(vm_context *ctx, vm_pool *pool, const char *path, int64_t limit, vm_span *text) {

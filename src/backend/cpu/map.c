@@ -59,7 +59,7 @@ bool vm_cpu_map(vm_context *ctx, vm_backend *backend, const vm_map_task *task) {
     VM_TRY(draw_samples(ctx, &scratch, &work));
     int64_t chunk = VM_CHUNK;
     while (chunk > VM_MAX_LANES &&
-           (chunk * work.rows > 32768 || chunk * 4 * ctx->threads > work.count))
+           (chunk * work.rows > 32768 || chunk * 32 * ctx->threads > work.count))
         chunk /= 2;
 #pragma omp parallel num_threads(ctx->threads) if (work.count > chunk)
     run_thread(ctx, backend->lanes, task, &work, chunk, &next);

@@ -40,10 +40,10 @@ VM_INLINE vm_doubles vm_lower(vm_doubles a, vm_doubles b) {
 }
 
 /* Three sums of three vectors of each line. Lanes past the line's end gather values of the next
- * line, which nobody reads. */
+ * line, which nobody reads. As many bytes at `ahead` are fetched meanwhile, in their order. */
 VM_INLINE void vm_sum_columns(const char *from, bool wide, int64_t pitch, int64_t lines,
                               const double *const *weight, double *const *sums, double *lowest,
-                              int64_t at, int64_t ahead) {
+                              int64_t at, const char *ahead) {
     enum { WIDTH = 3 };
     const int64_t size = (int64_t)VM_DOUBLES * (wide ? 8 : 4);
     vm_doubles sum[VM_SUMS_AT_ONCE][WIDTH];
@@ -52,10 +52,10 @@ VM_INLINE void vm_sum_columns(const char *from, bool wide, int64_t pitch, int64_
     VM_UNROLL
     for (int k = 0; k < VM_SUMS_AT_ONCE; k++)
         memcpy(sum[k], sums[k] + at, sizeof sum[k]);
-    for (int64_t line = 0; line < lines; line++, from += pitch) {
+    for (int64_t line = 0; line < lines; line++, from += pitch, ahead += WIDTH * size) {
         VM_UNROLL
         for (int64_t byte = 0; byte < WIDTH * size; byte += 64)
-            __builtin_prefetch(from + ahead + byte, 0, 2);
+            __builtin_prefetch(ahead + byte, 0, 2);
         VM_UNROLL
         for (int i = 0; i < WIDTH; i++) {
             vm_doubles value = vm_load_doubles(from + i * size, wide);
@@ -95,12 +95,11 @@ static void vm_sum_lines(const void *values, bool wide, int count, int64_t lines
                 to[i] = k + i < orders ? sums + (k + i) * VM_LINE_VALUES : unused;
             }
             for (int64_t at = 0; at < count; at += (int64_t)3 * VM_DOUBLES) {
+                const char *ahead = from + group * pitch + at * bytes * n;
                 if (wide)
-                    vm_sum_columns(from + at * bytes, true, pitch, n, w, to, lowest, at,
-                                   group * pitch);
+                    vm_sum_columns(from + at * bytes, true, pitch, n, w, to, lowest, at, ahead);
                 else
-                    vm_sum_columns(from + at * bytes, false, pitch, n, w, to, lowest, at,
-                                   group * pitch);
+                    vm_sum_columns(from + at * bytes, false, pitch, n, w, to, lowest, at, ahead);
             }
         }
     }
