@@ -9,10 +9,10 @@
 
 #include "moments.h"
 
-enum { VM_DEVIATOR_ENTRIES = VM_PAIR(VM_DEVIATORS, 0), VM_SCALARS = VM_COHERENT - 1 };
+enum { VM_SCALARS = VM_COHERENT - 1 };
 
 typedef struct {
-    real chain[VM_DEVIATOR_ENTRIES + VM_SCALARS];
+    real chain[VM_DEVIATOR_PAIRS + VM_SCALARS];
     real joint[VM_COHERENT], own[VM_COHERENT];
 } vm_overlaps;
 
@@ -47,8 +47,7 @@ VM_INLINE void vm_add_part(vm_overlaps *o, vm_probe y, const float *part) {
     for (int s = 0; s < VM_SCALARS; s++) {
         real value = s < 3 ? vm_read(vm_scalar_probe(s), y) : y.c[VM_PRESSURE];
         o->own[1 + s] += time * value * value;
-        o->joint[1 + s] +=
-            vm_link(&o->chain[VM_DEVIATOR_ENTRIES + s], root * value * value, overlap);
+        o->joint[1 + s] += vm_link(&o->chain[VM_DEVIATOR_PAIRS + s], root * value * value, overlap);
     }
 }
 

@@ -4,7 +4,7 @@
 
 #include "stress.h"
 
-enum { VM_DEVIATOR_PAIRS = 15, VM_MAX_SWEEPS = 8 };
+enum { VM_MAX_SWEEPS = 8 };
 
 /* Off-diagonal entries below this, in a matrix of unit trace, are left as they are. */
 #define VM_JACOBI_NOISE 1e-6F

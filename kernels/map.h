@@ -48,9 +48,7 @@ VM_ROUTINE void vm_store_moments(const vm_program *program, const vm_pass *pass,
         vm_moment s;
         if (order == VM_COHERENCE && program->modes) {
             vm_moment variance;
-            VM_UNROLL
-            for (int i = 0; i < VM_PAIRS; i++)
-                variance.c[i] = point.work[(int64_t)i * VM_STRIDE];
+            vm_load_moment(point.work, VM_M0, &variance);
             vm_modal_coherence(vm_shapes(point.input), program->modes, vm_factor(program, pass, 0),
                                vm_factor(program, pass, index), &variance, &s);
         } else

@@ -69,7 +69,7 @@ static int64_t choose_primers(const vm_simulation_work *work, const buffers *b, 
     int64_t n = work->signal.coordinates;
     int64_t size = n * VM_SPAN_SIZE;
     int64_t stretches = VM_MIN(VM_MIN(PRIMERS / n, 4), spans / (8 * n));
-    for (int64_t k = 0; work->channels.skip && k < stretches * n; k++) {
+    for (int64_t k = 0; k < stretches * n; k++) {
         const float *reach = b->spans + k % n * VM_SPAN_SIZE + VM_SPAN_REACH;
         int64_t length = (spans - 1) / stretches; /* the last span may be only partly used */
         int64_t best = k / n * length;
@@ -78,7 +78,7 @@ static int64_t choose_primers(const vm_simulation_work *work, const buffers *b, 
                 best = i;
         memcpy(b->primer + k * size, b->spans + best * size, (size_t)size * sizeof *b->primer);
     }
-    return work->channels.skip ? stretches * n : 0;
+    return stretches * n;
 }
 
 static bool reduce(job *j, const buffers *b, float *tracks) {
@@ -87,7 +87,7 @@ static bool reduce(job *j, const buffers *b, float *tracks) {
     int64_t group = VM_MAX(16, 4096 / work->signal.coordinates); /* spans that stay in the cache */
     for (int64_t from = 0; from < spans && work->channels.peaks > 0; from += group) {
         VM_TRY(report(j, work->channels.counted ? 0 : (double)from / (double)spans));
-        int64_t primers = from == 0 ? choose_primers(work, b, spans) : 0;
+        int64_t primers = from == 0 && work->channels.skip ? choose_primers(work, b, spans) : 0;
         for (int64_t point = 0; point < work->points; point += j->lanes->count) {
             const float *weights = work->weights + point * vm_weight_count(work);
             if (primers)
