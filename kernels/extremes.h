@@ -101,30 +101,57 @@ VM_INLINE bool vm_may_raise(vm_stretch s, real bound, real track) {
     return !s.skip || real_any(bound > track);
 }
 
-/* Raises the track of sign * channel, given its sketch. Once every sample is known, a parabola can
- * add only a quarter of the margin. */
-VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float sign,
-                                const real *even, vm_bounds b) {
+/* Once every sample is known, a parabola can add only a quarter of the margin. */
+VM_INLINE real vm_channel_bound(const real *even, const real *odd, float sign, vm_bounds b) {
     real highest = vm_highest(even, sign);
-    if (!vm_may_raise(s, highest + b.margin, *track))
-        return;
-    real odd[VM_SKETCH_SAMPLES];
-    vm_sketch(s, channel, 1, odd);
-    real bound = real_min(real_min(highest + b.margin, b.reach),
-                          real_max(highest, vm_highest(odd, sign)) + 0.25F * b.margin);
-    if (!vm_may_raise(s, bound, *track))
-        return;
+    return real_min(real_min(highest + b.margin, b.reach),
+                    real_max(highest, vm_highest(odd, sign)) + 0.25F * b.margin);
+}
+
+/* The peak of sign * channel, from its even and its odd samples. */
+VM_INLINE real vm_channel_peak(const real *even, const real *odd, float sign, vm_bounds b, int count) {
     real y[VM_SPAN_SAMPLES];
     VM_UNROLL
     for (int t = 0; t < VM_SPAN_SAMPLES; t++)
         y[t] = sign * (t % 2 ? odd[t / 2] : even[t / 2]);
-    *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
+    return real_min(vm_span_peak(y, count), vm_channel_bound(even, odd, sign, b));
+}
+
+/* The bounds of |d|, from the sums of the squares of its channels'. */
+VM_INLINE vm_bounds vm_roots_of(vm_bounds squares) {
+    vm_bounds b = {real_sqrt(squares.reach), real_sqrt(squares.margin)};
+    return b;
+}
+
+VM_INLINE real vm_norm_bound(const real *even, vm_bounds b) {
+    return real_min(real_sqrt(vm_highest(even, 1)) + b.margin, b.reach);
+}
+
+/* The peak of |d|, from the even and the odd samples of its square. */
+VM_INLINE real vm_norm_peak(const real *even, const real *odd, vm_bounds b, int count) {
+    real y[VM_SPAN_SAMPLES];
+    VM_UNROLL
+    for (int t = 0; t < VM_SPAN_SAMPLES; t++) {
+        real square = t % 2 ? odd[t / 2] : even[t / 2];
+        y[t] = square * real_rsqrt(square + VM_TINY);
+    }
+    return real_min(vm_span_peak(y, count), vm_norm_bound(even, b));
+}
+
+/* Raises the track of sign * channel, given its sketch. */
+VM_INLINE void vm_raise_channel(real *track, vm_stretch s, int channel, float sign,
+                                const real *even, vm_bounds b) {
+    if (!vm_may_raise(s, vm_highest(even, sign) + b.margin, *track))
+        return;
+    real odd[VM_SKETCH_SAMPLES];
+    vm_sketch(s, channel, 1, odd);
+    if (vm_may_raise(s, vm_channel_bound(even, odd, sign, b), *track))
+        *track = real_max(*track, vm_channel_peak(even, odd, sign, b, s.count));
 }
 
 /* Raises the track of |d|, given the sketch of its square. */
 VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, vm_bounds b) {
-    real bound = real_min(real_sqrt(vm_highest(even, 1)) + b.margin, b.reach);
-    if (!vm_may_raise(s, bound, *track))
+    if (!vm_may_raise(s, vm_norm_bound(even, b), *track))
         return;
     real odd[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
     VM_NO_UNROLL
@@ -135,13 +162,7 @@ VM_INLINE void vm_raise_norm(real *track, vm_stretch s, const real *even, vm_bou
         for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
             odd[t] += d[t] * d[t];
     }
-    real y[VM_SPAN_SAMPLES];
-    VM_UNROLL
-    for (int t = 0; t < VM_SPAN_SAMPLES; t++) {
-        real square = t % 2 ? odd[t / 2] : even[t / 2];
-        y[t] = square * real_rsqrt(square + VM_TINY);
-    }
-    *track = real_max(*track, real_min(vm_span_peak(y, s.count), bound));
+    *track = real_max(*track, vm_norm_peak(even, odd, b, s.count));
 }
 
 VM_INLINE real *vm_track(vm_outputs tracks, int track) {
@@ -157,8 +178,7 @@ VM_INLINE void vm_track_deviator(vm_stretch s, vm_outputs tracks) {
         norm.reach += bounds[i].reach * bounds[i].reach;
         norm.margin += bounds[i].margin * bounds[i].margin;
     }
-    norm.reach = real_sqrt(norm.reach);
-    norm.margin = real_sqrt(norm.margin);
+    norm = vm_roots_of(norm);
     bool whole = vm_may_raise(s, norm.reach, *vm_track(tracks, VM_TRACK_NORM));
     real squares[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
     VM_EACH_CHANNEL

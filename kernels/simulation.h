@@ -31,6 +31,8 @@ enum {
     VM_SPAN_SIZE
 };
 
+#define VM_SECOND_DIFFERENCE(at) ((at)[1] - 2 * (at)[0] + (at)[-1])
+
 /* A channel is a scalar stress: a point's input holds its weight on every coordinate. The first
  * VM_DEVIATORS are the deviator along its eigenvectors; channels for rainflow counting come last.
  */

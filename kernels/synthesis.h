@@ -51,7 +51,7 @@ VM_INLINE void vm_make_span(const float *series, int64_t samples, int64_t span, 
         largest = fabsf(to[t]) > largest ? fabsf(to[t]) : largest;
     VM_UNROLL
     for (int t = 1; t <= VM_SPAN_STEP; t++) {
-        float here = fabsf(to[t + 1] - 2 * to[t] + to[t - 1]);
+        float here = fabsf(VM_SECOND_DIFFERENCE(to + t));
         bend = here > bend ? here : bend;
     }
     to[VM_SPAN_MARGIN] = 0.5F * bend;

@@ -39,6 +39,11 @@ static inline int64_t vm_weight_count(const vm_simulation_work *work) {
     return (int64_t)(work->channels.peaks + work->channels.counted) * work->signal.coordinates;
 }
 
+/* The spans of a segment that hold samples which count. */
+static inline int64_t vm_used_spans(const vm_signal *signal) {
+    return (signal->used + VM_SPAN_STEP - 1) / VM_SPAN_STEP;
+}
+
 /* Where a segment of one coordinate goes in the record. */
 static inline float *vm_record_at(const vm_simulation_work *work, int64_t history,
                                   int64_t coordinate, int64_t segment) {

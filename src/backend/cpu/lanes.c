@@ -1,5 +1,6 @@
 #include "backend/cpu/lanes.h"
 
+#include "backend/cpu/screen.h"
 #include "backend/cpu/sum_lines.h"
 #include "map.h"
 #include "rainflow.h"
@@ -56,17 +57,32 @@ static void map_block(const vm_map_work *map, const float *input, float *work, f
     }
 }
 
+/* Tracks are worked on in a dense copy: their rows are far apart, and would evict each other. */
+static void copy_tracks(const vm_simulation_work *work, const float *from, int64_t from_stride,
+                        float *to, int64_t to_stride) {
+    for (int i = 0; i < VM_TRACK_DAMAGE(work->channels); i++)
+        memcpy(to + i * to_stride, from + i * from_stride, sizeof(real));
+}
+
 static void extremes(const vm_simulation_work *work, const float *weights, const float *spans,
                      int64_t from, int64_t to, float *tracks) {
-    /* A dense copy: the rows of `tracks` are far apart, and would evict each other. */
-    real held[VM_TRACK_HIGHEST + VM_MAX_CHANNELS];
-    int count = VM_TRACK_DAMAGE(work->channels);
-    for (int i = 0; i < count; i++)
-        memcpy(&held[i], tracks + i * work->points, sizeof(real));
+    real held[VM_MAX_EXTREMES];
+    copy_tracks(work, tracks, work->points, (float *)held, VM_LANES);
     vm_track_extremes(&work->signal, &work->channels, (const real *)weights, spans, from, to,
                       (vm_outputs){held, 1});
-    for (int i = 0; i < count; i++)
-        memcpy(tracks + i * work->points, &held[i], sizeof(real));
+    copy_tracks(work, (float *)held, VM_LANES, tracks, work->points);
+}
+
+static void screen(const vm_simulation_work *work, const float *weights, const float *spans,
+                   const vm_screening *screening, float *tracks) {
+    extremes(work, weights, spans, 0, 1, tracks);
+    extremes(work, weights, spans, vm_span_in(screening->outline.pairs, 0), vm_used_spans(&work->signal), tracks);
+    real held[VM_MAX_EXTREMES];
+    vm_screen s = {&screening->outline, work->channels.peaks, {{(const real *)weights, spans, work->signal.coordinates, held}, VM_TRACK_DAMAGE(work->channels), (twin *)screening->bounds, screening->names}};
+    copy_tracks(work, tracks, work->points, (float *)held, VM_LANES);
+    vm_prepare_screen(&s, (twin *)screening->rounded);
+    vm_screen_pairs(&s);
+    copy_tracks(work, (float *)held, VM_LANES, tracks, work->points);
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): written through vectors */
@@ -78,10 +94,10 @@ static void rainflow(const vm_simulation_work *work, const float *weights, const
 
 #if VM_LANES == 16
 const vm_lanes vm_lanes_16 = {"AVX-512", VM_LANES, pack,        map_block,
-                              extremes,  rainflow, vm_sum_lines};
+                              extremes, screen, rainflow, vm_sum_lines};
 #elif VM_LANES == 8
-const vm_lanes vm_lanes_8 = {"AVX2", VM_LANES, pack, map_block, extremes, rainflow, vm_sum_lines};
+const vm_lanes vm_lanes_8 = {"AVX2", VM_LANES, pack, map_block, extremes, screen, rainflow, vm_sum_lines};
 #else
 const vm_lanes vm_lanes_4 = {"baseline", VM_LANES, pack,        map_block,
-                             extremes,   rainflow, vm_sum_lines};
+                             extremes, screen, rainflow, vm_sum_lines};
 #endif

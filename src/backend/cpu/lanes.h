@@ -2,6 +2,7 @@
 #ifndef VM_LANES_H
 #define VM_LANES_H
 
+#include "backend/cpu/outline.h"
 #include "backend/work.h"
 
 enum { VM_MAX_LANES = 16 };
@@ -11,6 +12,16 @@ enum { VM_MAX_LANES = 16 };
 enum { VM_LINE_VALUES = 72 };
 typedef void (*vm_line_sum_fn)(const void *values, bool wide, int count, int64_t lines,
                                const double *weight, int orders, double *sums, double *lowest);
+
+enum { VM_LIST_SIZE = 6144 };
+
+/* A segment's outline, and a thread's room for screening it. */
+typedef struct {
+    vm_outline outline;
+    float *rounded;    /* 2 x peaks x couples vectors */
+    float *bounds; /* VM_LIST_SIZE vectors */
+ uint32_t *names; /* VM_LIST_SIZE */
+} vm_screening;
 
 typedef struct {
     const char *name;
@@ -24,6 +35,9 @@ typedef struct {
     /* Spans `from` to `to` of a segment, for one block. */
     void (*extremes)(const vm_simulation_work *work, const float *weights, const float *spans,
                      int64_t from, int64_t to, float *tracks);
+    /* The same for a whole segment, looking only where its outline leaves room for an extreme. */
+    void (*screen)(const vm_simulation_work *work, const float *weights, const float *spans,
+                   const vm_screening *screening, float *tracks);
     /* A whole segment, for one block. `open` holds VM_RAINFLOW_DEPTH vectors. */
     void (*rainflow)(const vm_simulation_work *work, const float *weights, const float *spans,
                      float *open, float *tracks);

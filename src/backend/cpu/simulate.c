@@ -8,7 +8,7 @@
 #include <omp.h>
 #include <string.h>
 
-enum { PRIMERS = 64 };
+
 
 typedef struct {
     vm_context *ctx;
@@ -24,7 +24,7 @@ typedef struct {
     vm_complex *lines;
     float complex *spectrum;
     float *series, *spans, *open;
-    float *primer; /* copies of PRIMERS spans */
+    vm_screening screening;
 } buffers;
 
 static bool allocate(vm_context *ctx, vm_pool *pool, const vm_signal *s, buffers *b) {
@@ -39,7 +39,7 @@ static void synthesise(const job *j, const buffers *b, int64_t history, int64_t 
     int64_t spans = work->points == 0 ? 0
                                       : (work->channels.counted > 1 && !work->channels.apart
                                              ? s->samples / VM_SPAN_STEP
-                                             : vm_ceil_div(s->used, VM_SPAN_STEP));
+                                             : vm_used_spans(s));
     memset(b->lines, 0, (size_t)(s->coordinates * j->bins) * sizeof *b->lines);
     for (int64_t line = s->first_line; line < j->bins; line++)
         vm_add_line(s, work->gains, history, segment, line, b->lines, j->bins);
@@ -62,40 +62,53 @@ static bool report(job *j, double part) {
                       (double)(j->work->histories * j->work->signal.segments));
 }
 
-/* Looking first at spans that are likely to hold extremes lets more of the others be skipped. Each
- * coordinate offers the span where it reaches furthest, from each of a few stretches of the
- * history. */
-static int64_t choose_primers(const vm_simulation_work *work, const buffers *b, int64_t spans) {
-    int64_t n = work->signal.coordinates;
-    int64_t size = n * VM_SPAN_SIZE;
-    int64_t stretches = VM_MIN(VM_MIN(PRIMERS / n, 4), spans / (8 * n));
-    for (int64_t k = 0; k < stretches * n; k++) {
-        const float *reach = b->spans + k % n * VM_SPAN_SIZE + VM_SPAN_REACH;
-        int64_t length = (spans - 1) / stretches; /* the last span may be only partly used */
-        int64_t best = k / n * length;
-        for (int64_t i = best, end = best + length; i < end; i++)
-            if (reach[i * size] > reach[best * size])
-                best = i;
-        memcpy(b->primer + k * size, b->spans + best * size, (size_t)size * sizeof *b->primer);
+static bool track_every_span(job *j, const buffers *b, float *tracks) {
+    const vm_simulation_work *work = j->work;
+    int64_t spans = vm_used_spans(&work->signal);
+    int64_t group = VM_MAX(16, 4096 / work->signal.coordinates); /* spans that stay in the cache */
+    for (int64_t from = 0; from < spans; from += group) {
+        VM_TRY(report(j, work->channels.counted ? 0 : (double)from / (double)spans));
+        for (int64_t point = 0; point < work->points; point += j->lanes->count)
+            j->lanes->extremes(work, work->weights + point * vm_weight_count(work), b->spans, from,
+                               VM_MIN(from + group, spans), tracks + point);
     }
-    return stretches * n;
+    return true;
 }
 
-static bool reduce(job *j, const buffers *b, float *tracks) {
+static bool track_screened_spans(job *j, buffers *b, float *tracks) {
     const vm_simulation_work *work = j->work;
-    int64_t spans = vm_ceil_div(work->signal.used, VM_SPAN_STEP);
-    int64_t group = VM_MAX(16, 4096 / work->signal.coordinates); /* spans that stay in the cache */
-    for (int64_t from = 0; from < spans && work->channels.peaks > 0; from += group) {
-        VM_TRY(report(j, work->channels.counted ? 0 : (double)from / (double)spans));
-        int64_t primers = from == 0 && work->channels.skip ? choose_primers(work, b, spans) : 0;
-        for (int64_t point = 0; point < work->points; point += j->lanes->count) {
-            const float *weights = work->weights + point * vm_weight_count(work);
-            if (primers)
-                j->lanes->extremes(work, weights, b->primer, 0, primers, tracks + point);
-            j->lanes->extremes(work, weights, b->spans, from, VM_MIN(from + group, spans),
-                               tracks + point);
-        }
+    vm_draw_outline(b->spans, work->signal.coordinates, &b->screening.outline);
+    for (int64_t point = 0; point < work->points; point += j->lanes->count) {
+        VM_TRY(report(j, work->channels.counted ? 0 : (double)point / (double)work->points));
+        j->lanes->screen(work, work->weights + point * vm_weight_count(work), b->spans,
+                         &b->screening, tracks + point);
     }
+    return true;
+}
+
+static bool prepare_screening(const job *j, vm_pool *pool, vm_screening *screening) {
+    const vm_simulation_work *work = j->work;
+    vm_outline *outline = &screening->outline;
+    if (!work->channels.skip || work->points == 0 || work->channels.peaks == 0)
+        return true;
+    outline->pairs = VM_MAX(vm_used_spans(&work->signal) - 2, 0) / 2;
+    outline->couples = (work->signal.coordinates + 1) / 2;
+    VM_NEW(j->ctx, pool, outline->unit, work->signal.coordinates);
+    VM_NEW(j->ctx, pool, outline->reach, outline->pairs * outline->couples);
+    VM_NEW(j->ctx, pool, outline->bend, work->signal.coordinates);
+VM_NEW(j->ctx, pool, outline->bending, 2 * outline->pairs);
+VM_NEW(j->ctx, pool, outline->sketch, outline->pairs * outline->couples);
+    VM_NEW(j->ctx, pool, screening->rounded,
+           (int64_t)2 * work->channels.peaks * outline->couples * j->lanes->count);
+    VM_NEW(j->ctx, pool, screening->bounds, (int64_t)VM_LIST_SIZE * j->lanes->count);
+ VM_NEW(j->ctx, pool, screening->names, VM_LIST_SIZE);
+    return true;
+}
+
+static bool reduce(job *j, buffers *b, float *tracks) {
+    const vm_simulation_work *work = j->work;
+    if (work->channels.peaks > 0)
+        VM_TRY(b->screening.outline.pairs ? track_screened_spans(j, b, tracks) : track_every_span(j, b, tracks));
     for (int64_t point = 0; point < work->points && work->channels.counted > 0;
          point += j->lanes->count) {
         VM_TRY(report(j, (double)point / (double)work->points));
@@ -110,11 +123,10 @@ static bool run_thread(job *j) {
     VM_FLUSH_DENORMALS;
     const vm_simulation_work *work = j->work;
     const vm_signal *s = &work->signal;
-    buffers b;
-    VM_TRY(allocate(j->ctx, &scratch, s, &b));
+    buffers b = {0};
+    VM_TRY(allocate(j->ctx, &scratch, s, &b) && prepare_screening(j, &scratch, &b.screening));
     VM_NEW(j->ctx, &scratch, b.lines, s->coordinates * j->bins);
     VM_NEW(j->ctx, &scratch, b.spans, s->samples / VM_SPAN_STEP * s->coordinates * VM_SPAN_SIZE);
-    VM_NEW(j->ctx, &scratch, b.primer, (int64_t)PRIMERS * s->coordinates * VM_SPAN_SIZE);
     VM_NEW(j->ctx, &scratch, b.open, (int64_t)VM_RAINFLOW_DEPTH * VM_MAX_LANES);
     for (int64_t history = 0; (history = atomic_fetch_add(&j->next, 1)) < work->histories;) {
         float *tracks =

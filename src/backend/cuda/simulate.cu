@@ -146,7 +146,7 @@ int64_t batch_size(const vm_simulation_work &work) {
 void reduce(const batch &b, int64_t histories, cudaStream_t on) {
     constexpr int64_t spans_at_once =
         2048; /* keeps a launch short, for cards that also drive a screen */
-    const int64_t spans = (b.signal.used + VM_SPAN_STEP - 1) / VM_SPAN_STEP;
+    const int64_t spans = vm_used_spans(&b.signal);
     launch(cut, histories * span_floats(b.signal) / VM_SPAN_SIZE, on, b);
     for (int64_t from = 0; from < spans && b.channels.peaks > 0; from += spans_at_once)
         launch(extremes, histories * b.points, on, b, from, std::min(from + spans_at_once, spans));
