@@ -109,7 +109,8 @@ VM_INLINE real vm_channel_bound(const real *even, const real *odd, float sign, v
 }
 
 /* The peak of sign * channel, from its even and its odd samples. */
-VM_INLINE real vm_channel_peak(const real *even, const real *odd, float sign, vm_bounds b, int count) {
+VM_INLINE real vm_channel_peak(const real *even, const real *odd, float sign, vm_bounds b,
+                               int count) {
     real y[VM_SPAN_SAMPLES];
     VM_UNROLL
     for (int t = 0; t < VM_SPAN_SAMPLES; t++)

@@ -37,7 +37,8 @@ VM_INLINE int vm_piece_start(int piece) {
 
 /* The samples, margin and reach of VM_ABREAST members of the batch, from `first` on. Several sums
  * at once hide each other's latency. `channel` is that of all, or -1 for each one's own. */
-VM_INLINE void vm_sum_spans(const vm_block *block, const vm_batch *batch, int first, int channel, real sums[VM_ABREAST][VM_PIECES]) {
+VM_INLINE void vm_sum_spans(const vm_block *block, const vm_batch *batch, int first, int channel,
+                            real sums[VM_ABREAST][VM_PIECES]) {
     const int64_t n = block->coordinates;
     const float *weights[VM_ABREAST];
     const float *values[VM_ABREAST];
@@ -62,17 +63,19 @@ VM_INLINE void vm_sum_spans(const vm_block *block, const vm_batch *batch, int fi
             for (int i = 0; i < VM_PIECES; i++) {
                 real piece;
                 memcpy(&piece, values[k] + j * VM_SPAN_SIZE + vm_piece_start(i), sizeof piece);
-                sums[k][i] += (i + 1 < VM_PIECES ? weight : (real)((real_mask)weight & keep)) * piece;
+                sums[k][i] +=
+                    (i + 1 < VM_PIECES ? weight : (real)((real_mask)weight & keep)) * piece;
             }
         }
     }
 }
 
 /* For |d|, the sums of the channels' squares. */
-VM_INLINE void vm_sum_batch(const vm_block *block, const vm_batch *batch, bool norm, real pieces[VM_PIECES][VM_LANES]) {
+VM_INLINE void vm_sum_batch(const vm_block *block, const vm_batch *batch, bool norm,
+                            real pieces[VM_PIECES][VM_LANES]) {
     const int channels = norm ? VM_DEVIATORS : 1;
- VM_NO_UNROLL
- for (int first = 0; first < VM_LANES; first += VM_ABREAST) {
+    VM_NO_UNROLL
+    for (int first = 0; first < VM_LANES; first += VM_ABREAST) {
         VM_NO_UNROLL
         for (int channel = 0; channel < channels; channel++) {
             real sums[VM_ABREAST][VM_PIECES];
@@ -131,7 +134,8 @@ VM_ROUTINE void vm_flush_batch(const vm_block *block, vm_batch *batch, bool norm
         vm_run_batch(block, batch, false);
 }
 
-VM_INLINE void vm_add_to_batch(const vm_block *block, vm_batch *batch, int32_t span, int track, int point) {
+VM_INLINE void vm_add_to_batch(const vm_block *block, vm_batch *batch, int32_t span, int track,
+                               int point) {
     batch->span[batch->count] = span;
     batch->track[batch->count] = track;
     batch->point[batch->count] = point;

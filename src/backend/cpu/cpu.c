@@ -33,7 +33,8 @@ void vm_restore_denormals(const unsigned *mode) {
 static const vm_lanes *lanes_of(int isa) {
 #ifdef __x86_64__
     bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    if (isa <= 1 && avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw"))
+    if (isa <= 1 && avx2 && __builtin_cpu_supports("avx512f") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw"))
         return &vm_lanes_16;
     if ((isa == 0 || isa == 2) && avx2)
         return &vm_lanes_8;

@@ -76,9 +76,15 @@ static void extremes(const vm_simulation_work *work, const float *weights, const
 static void screen(const vm_simulation_work *work, const float *weights, const float *spans,
                    const vm_screening *screening, float *tracks) {
     extremes(work, weights, spans, 0, 1, tracks);
-    extremes(work, weights, spans, vm_span_in(screening->outline.pairs, 0), vm_used_spans(&work->signal), tracks);
+    extremes(work, weights, spans, vm_span_in(screening->outline.pairs, 0),
+             vm_used_spans(&work->signal), tracks);
     real held[VM_MAX_EXTREMES];
-    vm_screen s = {&screening->outline, work->channels.peaks, {{(const real *)weights, spans, work->signal.coordinates, held}, VM_TRACK_DAMAGE(work->channels), (twin *)screening->bounds, screening->names}};
+    vm_screen s = {&screening->outline,
+                   work->channels.peaks,
+                   {{(const real *)weights, spans, work->signal.coordinates, held},
+                    VM_TRACK_DAMAGE(work->channels),
+                    (twin *)screening->bounds,
+                    screening->names}};
     copy_tracks(work, tracks, work->points, (float *)held, VM_LANES);
     vm_prepare_screen(&s, (twin *)screening->rounded);
     vm_screen_pairs(&s);
@@ -93,11 +99,12 @@ static void rainflow(const vm_simulation_work *work, const float *weights, const
 }
 
 #if VM_LANES == 16
-const vm_lanes vm_lanes_16 = {"AVX-512", VM_LANES, pack,        map_block,
-                              extremes, screen, rainflow, vm_sum_lines};
+const vm_lanes vm_lanes_16 = {"AVX-512", VM_LANES, pack,     map_block,
+                              extremes,  screen,   rainflow, vm_sum_lines};
 #elif VM_LANES == 8
-const vm_lanes vm_lanes_8 = {"AVX2", VM_LANES, pack, map_block, extremes, screen, rainflow, vm_sum_lines};
+const vm_lanes vm_lanes_8 = {"AVX2",   VM_LANES, pack,     map_block,
+                             extremes, screen,   rainflow, vm_sum_lines};
 #else
-const vm_lanes vm_lanes_4 = {"baseline", VM_LANES, pack,        map_block,
-                             extremes, screen, rainflow, vm_sum_lines};
+const vm_lanes vm_lanes_4 = {"baseline", VM_LANES, pack,     map_block,
+                             extremes,   screen,   rainflow, vm_sum_lines};
 #endif

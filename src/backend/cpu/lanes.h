@@ -18,9 +18,9 @@ enum { VM_LIST_SIZE = 6144 };
 /* A segment's outline, and a thread's room for screening it. */
 typedef struct {
     vm_outline outline;
-    float *rounded;    /* 2 x peaks x couples vectors */
-    float *bounds; /* VM_LIST_SIZE vectors */
- uint32_t *names; /* VM_LIST_SIZE */
+    float *rounded;  /* 2 x peaks x couples vectors */
+    float *bounds;   /* VM_LIST_SIZE vectors */
+    uint32_t *names; /* VM_LIST_SIZE */
 } vm_screening;
 
 typedef struct {

@@ -50,7 +50,8 @@ static void round_span(const float *span, int coordinates, int64_t index, vm_out
         }
     }
     outline->reach_radius = larger(sqrtf(reaches), outline->reach_radius);
-    outline->sample_radius = larger(sqrtf(largest_of(squares, VM_SKETCH_SAMPLES)), outline->sample_radius);
+    outline->sample_radius =
+        larger(sqrtf(largest_of(squares, VM_SKETCH_SAMPLES)), outline->sample_radius);
 }
 
 /* The length of the longest half second difference, with each coordinate over its `bend`. */
@@ -79,5 +80,6 @@ void vm_draw_outline(const float *spans, int coordinates, vm_outline *outline) {
     for (int j = 0; j < coordinates; j++)
         outline->bend[j] *= 1.001F * most;
     for (int64_t i = 0; i < 2 * outline->pairs; i++)
-        outline->bending[i] = (int16_t)(32768 * bending_of(first + i * size, coordinates, outline->bend) + 1);
+        outline->bending[i] =
+            (int16_t)(32768 * bending_of(first + i * size, coordinates, outline->bend) + 1);
 }

@@ -54,7 +54,8 @@ VM_INLINE twin vm_margin_at(twin bend, twin bending) {
 
 /* Chooses the finest unit that keeps weights within a byte, and any sum with its margin and its
  * slack within 16 bits. */
-VM_INLINE void vm_choose_unit(const real *weights, int coordinates, const vm_outline *outline, vm_rounded *to) {
+VM_INLINE void vm_choose_unit(const real *weights, int coordinates, const vm_outline *outline,
+                              vm_rounded *to) {
     real largest = real_of(0.0F);
     for (int j = 0; j < coordinates; j++)
         largest = real_max(largest, real_abs(weights[j] * outline->unit[j]));
@@ -73,7 +74,8 @@ VM_INLINE void vm_choose_unit(const real *weights, int coordinates, const vm_out
     float room = fmaxf(most - sqrtf(n) * outline->reach_radius - n / 2, most / 3);
     real margin = real_sqrt(bends.squares);
     real needed = vm_largest_sum(norms, outline->reach_radius) + norms.sum + margin;
-    real unit = real_floor_at(real_max(needed / room, margin / (float)VM_LARGEST_MARGIN), 1.0F / VM_LARGEST_WEIGHT);
+    real unit = real_floor_at(real_max(needed / room, margin / (float)VM_LARGEST_MARGIN),
+                              1.0F / VM_LARGEST_WEIGHT);
     to->unit = size * unit;
     to->bend = vm_bend_of(margin / unit);
 }
@@ -103,7 +105,8 @@ VM_INLINE void vm_round_channel(const real *weights, int coordinates, const vm_o
         to->sizes[couple] = twin_of(sizes, sizes);
     }
     to->start = twin_of(total, total) * (uint16_t)-VM_OUTLINE_ZERO;
-    real slack = vm_largest_sum(errors, outline->sample_radius) + 0.5F * __builtin_convertvector(total_size, real) + vm_fuzz(coordinates);
+    real slack = vm_largest_sum(errors, outline->sample_radius) +
+                 0.5F * __builtin_convertvector(total_size, real) + vm_fuzz(coordinates);
     real reach_slack = vm_largest_sum(errors, outline->reach_radius) + vm_fuzz(coordinates);
     to->slack = twin_join(slack, slack);
     to->reach_slack = twin_join(reach_slack, reach_slack);

@@ -14,7 +14,8 @@ typedef struct {
     int peaks;
     vm_shortlist list;
     vm_rounded channel[VM_MAX_CHANNELS];
-    twin gain[VM_DEVIATORS]; /* twice the square of a channel's unit over that of |d|, in 65536ths */
+    twin
+        gain[VM_DEVIATORS]; /* twice the square of a channel's unit over that of |d|, in 65536ths */
     twin norm_bend;
     real norm_slack;
 } vm_screen;
@@ -33,8 +34,10 @@ VM_INLINE real vm_norm_margin(const vm_screen *s, real inverse_unit) {
         for (int64_t b = 0; b <= a; b++) {
             real product = real_of(0.0F);
             for (int j = 0; j < block->coordinates; j++)
-                product += (block->weights[a * block->coordinates + j] * s->outline->bend[j] * inverse_unit) *
-                           (block->weights[b * block->coordinates + j] * s->outline->bend[j] * inverse_unit);
+                product += (block->weights[a * block->coordinates + j] * s->outline->bend[j] *
+                            inverse_unit) *
+                           (block->weights[b * block->coordinates + j] * s->outline->bend[j] *
+                            inverse_unit);
             sum += (a == b ? 1.0F : 2.0F) * product * product;
         }
     return real_sqrt(real_sqrt(sum));
@@ -126,7 +129,8 @@ VM_INLINE int vm_offer_norm(vm_screen *s, int count, int64_t pair, twin squares)
         real root = real_sqrt(32768 * twin_half(squares + VM_SQUARES_LOST, half));
         bound[half] = real_min(root + twin_half(margin, half) + s->norm_slack, real_of(INT16_MAX));
     }
-    return vm_offer(s, count, pair, VM_TRACK_NORM, twin_join(reached, reached), twin_join(bound[0], bound[1]));
+    return vm_offer(s, count, pair, VM_TRACK_NORM, twin_join(reached, reached),
+                    twin_join(bound[0], bound[1]));
 }
 
 VM_INLINE int vm_screen_deviator(vm_screen *s, int count, int64_t pair) {
@@ -137,21 +141,24 @@ VM_INLINE int vm_screen_deviator(vm_screen *s, int count, int64_t pair) {
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++)
         reaches += vm_square_in_norm(s, i, reach[i]);
-    bool whole = twin_any_above(reaches, 2 * twin_high_product(floor[VM_TRACK_NORM], floor[VM_TRACK_NORM]));
+    bool whole =
+        twin_any_above(reaches, 2 * twin_high_product(floor[VM_TRACK_NORM], floor[VM_TRACK_NORM]));
     twin squares[VM_SKETCH_SAMPLES] = {{0}};
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++) {
-        if (!whole && !twin_any_above(reach[i], twin_min(floor[VM_TRACK_LOWEST + i], floor[VM_TRACK_HIGHEST + i])))
+        if (!whole && !twin_any_above(reach[i], twin_min(floor[VM_TRACK_LOWEST + i],
+                                                         floor[VM_TRACK_HIGHEST + i])))
             continue;
         const vm_rounded *c = &s->channel[i];
         twin y[VM_SKETCH_SAMPLES];
         vm_screen_sketch(s, pair, c, y);
- twin margin = vm_screen_margin(s, pair, c->bend) + c->slack;
+        twin margin = vm_screen_margin(s, pair, c->bend) + c->slack;
         twin lowest = VM_OF_NINE(twin_min, y);
         twin highest = VM_OF_NINE(twin_max, y);
         count = vm_offer(s, count, pair, VM_TRACK_LOWEST + i, -lowest - c->slack, margin - lowest);
-        count = vm_offer(s, count, pair, VM_TRACK_HIGHEST + i, highest - c->slack, highest + margin);
-        
+        count =
+            vm_offer(s, count, pair, VM_TRACK_HIGHEST + i, highest - c->slack, highest + margin);
+
         VM_UNROLL
         for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
             squares[t] += vm_square_in_norm(s, i, y[t]);
@@ -170,7 +177,7 @@ VM_INLINE int vm_screen_scalars(vm_screen *s, int count, int64_t pair, int first
         const vm_rounded *c = &s->channel[first + i];
         twin y[VM_SKETCH_SAMPLES];
         vm_screen_sketch(s, pair, c, y);
- twin margin = vm_screen_margin(s, pair, c->bend) + c->slack;
+        twin margin = vm_screen_margin(s, pair, c->bend) + c->slack;
         twin highest = VM_OF_NINE(twin_max, y);
         count = vm_offer(s, count, pair, track, highest - c->slack, highest + margin);
     }

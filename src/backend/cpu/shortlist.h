@@ -26,7 +26,8 @@ VM_ROUTINE void vm_raise_floors(vm_shortlist *list) {
     for (int track = 0; track < list->tracks; track++) {
         real exact = list->block.tracks[track] / list->unit[track] - 1.01F;
         /* A bound may be cut off at INT16_MAX, and must then pass. */
-        real floor = real_clamp(real_max(exact, twin_larger(list->floor[track])), INT16_MIN, INT16_MAX - 1);
+        real floor =
+            real_clamp(real_max(exact, twin_larger(list->floor[track])), INT16_MIN, INT16_MAX - 1);
         floor = real_select(list->unit[track] > 0.0F, floor, real_of(INT16_MAX));
         list->floor[track] = twin_join(floor, floor);
     }
@@ -44,7 +45,8 @@ VM_ROUTINE int vm_thin(vm_shortlist *list, int count) {
     int kept = 0;
     vm_raise_floors(list);
     for (int i = 0; i < count; i++)
-        kept = vm_list(list, kept, list->names[i], list->bounds[i], list->floor[list->names[i] % VM_MAX_EXTREMES]);
+        kept = vm_list(list, kept, list->names[i], list->bounds[i],
+                       list->floor[list->names[i] % VM_MAX_EXTREMES]);
     return kept;
 }
 
@@ -53,16 +55,20 @@ VM_ROUTINE void vm_look(const vm_shortlist *list, int count, const twin *bar) {
     vm_batch batches[2] = {{0}};
     for (int i = 0; i < count; i++) {
         int track = (int)(list->names[i] % VM_MAX_EXTREMES);
-        for (uint32_t left = twin_lanes_above(list->bounds[i], bar[track]); left; left &= left - 1) {
+        for (uint32_t left = twin_lanes_above(list->bounds[i], bar[track]); left;
+             left &= left - 1) {
             int lane = __builtin_ctz(left);
-            vm_add_to_batch(&list->block, &batches[track == VM_TRACK_NORM], vm_span_in(list->names[i] / VM_MAX_EXTREMES, lane / VM_LANES), track, lane % VM_LANES);
+            vm_add_to_batch(&list->block, &batches[track == VM_TRACK_NORM],
+                            vm_span_in(list->names[i] / VM_MAX_EXTREMES, lane / VM_LANES), track,
+                            lane % VM_LANES);
         }
     }
     vm_flush_batch(&list->block, &batches[0], false);
     vm_flush_batch(&list->block, &batches[1], true);
 }
 
-/* Empties the list into the tracks. Each point's best spans come first, and rule out most others. */
+/* Empties the list into the tracks. Each point's best spans come first, and rule out most others.
+ */
 VM_ROUTINE void vm_settle(vm_shortlist *list, int count) {
     twin best[VM_MAX_EXTREMES];
     count = vm_thin(list, count);

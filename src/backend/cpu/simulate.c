@@ -8,8 +8,6 @@
 #include <omp.h>
 #include <string.h>
 
-
-
 typedef struct {
     vm_context *ctx;
     const vm_lanes *lanes;
@@ -96,19 +94,20 @@ static bool prepare_screening(const job *j, vm_pool *pool, vm_screening *screeni
     VM_NEW(j->ctx, pool, outline->unit, work->signal.coordinates);
     VM_NEW(j->ctx, pool, outline->reach, outline->pairs * outline->couples);
     VM_NEW(j->ctx, pool, outline->bend, work->signal.coordinates);
-VM_NEW(j->ctx, pool, outline->bending, 2 * outline->pairs);
-VM_NEW(j->ctx, pool, outline->sketch, outline->pairs * outline->couples);
+    VM_NEW(j->ctx, pool, outline->bending, 2 * outline->pairs);
+    VM_NEW(j->ctx, pool, outline->sketch, outline->pairs * outline->couples);
     VM_NEW(j->ctx, pool, screening->rounded,
            (int64_t)2 * work->channels.peaks * outline->couples * j->lanes->count);
     VM_NEW(j->ctx, pool, screening->bounds, (int64_t)VM_LIST_SIZE * j->lanes->count);
- VM_NEW(j->ctx, pool, screening->names, VM_LIST_SIZE);
+    VM_NEW(j->ctx, pool, screening->names, VM_LIST_SIZE);
     return true;
 }
 
 static bool reduce(job *j, buffers *b, float *tracks) {
     const vm_simulation_work *work = j->work;
     if (work->channels.peaks > 0)
-        VM_TRY(b->screening.outline.pairs ? track_screened_spans(j, b, tracks) : track_every_span(j, b, tracks));
+        VM_TRY(b->screening.outline.pairs ? track_screened_spans(j, b, tracks)
+                                          : track_every_span(j, b, tracks));
     for (int64_t point = 0; point < work->points && work->channels.counted > 0;
          point += j->lanes->count) {
         VM_TRY(report(j, (double)point / (double)work->points));

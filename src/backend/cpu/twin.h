@@ -26,11 +26,13 @@ VM_INLINE twin twin_of(real_mask first, real_mask second) {
 
 /* Rounds toward zero. */
 VM_INLINE twin twin_join(real first, real second) {
-    return twin_of(__builtin_convertvector(first, real_mask), __builtin_convertvector(second, real_mask));
+    return twin_of(__builtin_convertvector(first, real_mask),
+                   __builtin_convertvector(second, real_mask));
 }
 
 VM_INLINE real twin_half(twin x, int half) {
-    return __builtin_convertvector((half ? (real_mask)x : (real_mask)((twin_word)x << 16)) >> 16, real);
+    return __builtin_convertvector((half ? (real_mask)x : (real_mask)((twin_word)x << 16)) >> 16,
+                                   real);
 }
 
 /* The same four bytes for every point. */
@@ -80,7 +82,8 @@ VM_INLINE twin twin_high_product(twin a, twin b) {
 /* Bit half * VM_LANES + lane is set where a > b. */
 VM_INLINE uint32_t twin_lanes_above(twin a, twin b) {
     twin above = (twin)((twin_signed)a > (twin_signed)b);
-    return real_lanes((real_mask)((twin_word)above << 16)) | real_lanes((real_mask)above >> 16) << VM_LANES;
+    return real_lanes((real_mask)((twin_word)above << 16)) | real_lanes((real_mask)above >> 16)
+                                                                 << VM_LANES;
 }
 
 VM_INLINE bool twin_any_above(twin a, twin b) {
