@@ -9,7 +9,7 @@
 #include "backend/cpu/lanes.h"
 #include "backend/cpu/twin.h"
 
-enum { VM_MAX_EXTREMES = 32 };
+enum { VM_MAX_EXTREMES = 32, VM_CROWD = 4 };
 _Static_assert(VM_MAX_EXTREMES >= VM_TRACK_HIGHEST + VM_MAX_CHANNELS, "a name must hold any track");
 
 typedef struct {
@@ -50,17 +50,42 @@ VM_ROUTINE int vm_thin(vm_shortlist *list, int count) {
     return kept;
 }
 
-/* Raises the tracks by every listed span of every point whose bound passes `bar`. */
+/* Raises a track of every point by a span. */
+VM_ROUTINE void vm_look_with_all(const vm_block *block, int64_t span, int track) {
+    vm_stretch s = {block->weights, block->spans + span * block->coordinates * VM_SPAN_SIZE,
+                    block->coordinates, VM_SPAN_STEP, true};
+    if (track == VM_TRACK_NORM) {
+        vm_track_deviator(s, (vm_outputs){block->tracks, 1});
+        return;
+    }
+    int channel = vm_channel_of(track);
+    vm_bounds bounds;
+    real y[VM_SKETCH_SAMPLES];
+    vm_find_bounds(s, channel, 1, &bounds);
+    vm_sketch(s, channel, 0, y);
+    vm_raise_channel(&block->tracks[track], s, channel, track < VM_TRACK_HIGHEST ? -1.0F : 1.0F, y,
+                     bounds);
+}
+
+/* Raises the tracks by every listed span of every point whose bound passes `bar`. Bytes rule out
+ * little where a channel's modes cancel; the points of a span then cost least together. */
 VM_ROUTINE void vm_look(const vm_shortlist *list, int count, const twin *bar) {
     vm_batch batches[2] = {{0}};
     for (int i = 0; i < count; i++) {
         int track = (int)(list->names[i] % VM_MAX_EXTREMES);
-        for (uint32_t left = twin_lanes_above(list->bounds[i], bar[track]); left;
-             left &= left - 1) {
+        int64_t pair = list->names[i] / VM_MAX_EXTREMES;
+        uint32_t left = twin_lanes_above(list->bounds[i], bar[track]);
+        for (int half = 0; half < 2; half++) {
+            uint32_t points = ((1U << VM_LANES) - 1) << half * VM_LANES;
+            if (__builtin_popcount(left & points) >= VM_CROWD) {
+                vm_look_with_all(&list->block, vm_span_in(pair, half), track);
+                left &= ~points;
+            }
+        }
+        for (; left; left &= left - 1) {
             int lane = __builtin_ctz(left);
             vm_add_to_batch(&list->block, &batches[track == VM_TRACK_NORM],
-                            vm_span_in(list->names[i] / VM_MAX_EXTREMES, lane / VM_LANES), track,
-                            lane % VM_LANES);
+                            vm_span_in(pair, lane / VM_LANES), track, lane % VM_LANES);
         }
     }
     vm_flush_batch(&list->block, &batches[0], false);
