@@ -22,6 +22,7 @@ VM_INLINE void vm_find_processes(const vm_moment *moments, vm_basis *basis, vm_p
     for (int i = 0; i < VM_DEVIATORS; i++)
         variance[i] = vm_quadratic(&moments[VM_M0], basis->axis[i], VM_DEVIATORS);
     vm_settle_ties(variance, trace, &moments[VM_M2], basis);
+    VM_RELOAD;
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++)
         p->axis[i] =
@@ -29,7 +30,9 @@ VM_INLINE void vm_find_processes(const vm_moment *moments, vm_basis *basis, vm_p
                           vm_quadratic(&moments[VM_M4], basis->axis[i], VM_DEVIATORS));
     VM_UNROLL
     for (int i = 0; i < 3; i++)
-        p->normal[i] = vm_process_along(moments, vm_probe_of(vm_axis(i), vm_axis(i)));
+        p->normal[i] = vm_process_of(vm_moment_on_axis(&moments[VM_M0], i),
+                                     vm_moment_on_axis(&moments[VM_M2], i),
+                                     vm_moment_on_axis(&moments[VM_M4], i));
     const int pp = VM_PAIR(VM_PRESSURE, VM_PRESSURE);
     p->pressure = vm_process_of(moments[VM_M0].c[pp], moments[VM_M2].c[pp], moments[VM_M4].c[pp]);
     /* A NaN or an overflow anywhere in the input makes this NaN, which is how the host finds it. */

@@ -5,13 +5,6 @@
 #include "outputs.h"
 #include "simulation.h"
 
-/* A card keeps an array in registers only if its loop is unrolled; a CPU prefers the short code. */
-#ifdef __CUDACC__
-#define VM_EACH_CHANNEL VM_UNROLL
-#else
-#define VM_EACH_CHANNEL VM_NO_UNROLL
-#endif
-
 /* The extreme of the parabola through three samples, of which the middle one is the extreme. */
 VM_INLINE real vm_vertex(real before, real at, real after) {
     real slope = after - before;
@@ -182,7 +175,7 @@ VM_INLINE void vm_track_deviator(vm_stretch s, vm_outputs tracks) {
     norm = vm_roots_of(norm);
     bool whole = vm_may_raise(s, norm.reach, *vm_track(tracks, VM_TRACK_NORM));
     real squares[VM_SKETCH_SAMPLES] = {real_of(0.0F)};
-    VM_EACH_CHANNEL
+    VM_EACH
     for (int i = 0; i < VM_DEVIATORS; i++) {
         real *lowest = vm_track(tracks, VM_TRACK_LOWEST + i);
         real *highest = vm_track(tracks, VM_TRACK_HIGHEST + i);
@@ -203,7 +196,7 @@ VM_INLINE void vm_track_deviator(vm_stretch s, vm_outputs tracks) {
 VM_INLINE void vm_track_scalars(vm_stretch s, int first, int count, vm_outputs tracks) {
     vm_bounds bounds[3];
     vm_find_bounds(s, first, count, bounds);
-    VM_EACH_CHANNEL
+    VM_EACH
     for (int i = 0; i < count; i++) {
         real *highest = vm_track(tracks, VM_TRACK_HIGHEST + first + i);
         real y[VM_SKETCH_SAMPLES];

@@ -15,63 +15,111 @@ typedef struct {
     real axis[VM_DEVIATORS][VM_DEVIATORS]; /* one unit vector a row */
 } vm_basis;
 
-VM_INLINE void vm_turn(real *a, real *b, real c, real s) {
-    real old = *a;
-    *a = c * old - s * *b;
-    *b = s * old + c * *b;
+typedef struct {
+    real c, s;
+} vm_rotation;
+
+/* A round makes two rotations that share no row; VM_DEVIATORS rounds make a sweep. These are the
+ * rows of rotation i. */
+VM_INLINE int vm_first_row(int round, int i) {
+    return (round + 1 + i) % VM_DEVIATORS;
+}
+VM_INLINE int vm_second_row(int round, int i) {
+    return (round + 4 - i) % VM_DEVIATORS;
 }
 
-/* Zeroes entry (p, q). An entry that is only noise gives exactly the identity, so that a lane
- * which has converged stays as it is while its neighbours go on. */
-VM_INLINE void vm_rotate(real *a, vm_basis *basis, int p, int q) {
-    real_mask live = real_abs(a[vm_pair(p, q)]) > VM_JACOBI_NOISE;
-    real off = real_select(live, a[vm_pair(p, q)], real_of(0.0F));
+VM_INLINE void vm_turn(real *a, real *b, vm_rotation r) {
+    real old = *a;
+    *a = r.c * old - r.s * *b;
+    *b = r.c * *b + r.s * old;
+}
+
+/* The rotation that zeroes entry (p, q), applied to that entry and to the diagonal. An entry that
+ * is only noise gives exactly the identity, so that a lane which has converged stays as it is while
+ * its neighbours go on. */
+VM_INLINE vm_rotation vm_begin_rotation(real *a, int p, int q) {
+    real off = a[vm_pair(p, q)];
+    real_mask live = real_abs(off) > VM_JACOBI_NOISE;
     real half = 0.5F * (a[VM_PAIR(q, q)] - a[VM_PAIR(p, p)]);
-    /* From the double angle, which takes two reciprocal roots and no division. */
-    real inverse_radius = real_rsqrt(half * half + (off * off + VM_TINY));
-    real c2 = 0.5F + 0.5F * real_abs(half) * inverse_radius;
-    real inverse_c = real_rsqrt(c2);
-    real c = real_select(live, c2 * inverse_c, real_of(1.0F));
-    real s = real_copysign(real_of(0.5F), half) * off * inverse_radius * inverse_c;
-    real t = s * inverse_c;
-    a[VM_PAIR(p, p)] -= t * off;
-    a[VM_PAIR(q, q)] += t * off;
+    /* The cosine is to the sine as |half| + radius is to off. */
+    real radius = real_sqrt(off * off + (half * half + VM_TINY));
+    real along = real_abs(half) + radius;
+    real inverse = real_rsqrt(along * along + off * off);
+    real across = real_select(live, real_times_sign(off, half), real_of(0.0F));
+    real shift = real_select(live, real_times_sign(radius, half) - half, real_of(0.0F));
+    vm_rotation r = {real_select(live, along * inverse, real_of(1.0F)), across * inverse};
+    a[VM_PAIR(p, p)] -= shift;
+    a[VM_PAIR(q, q)] += shift;
     a[vm_pair(p, q)] = real_of(0.0F);
+    return r;
+}
+
+VM_INLINE void vm_finish_rotation(real *a, int p, int q, vm_rotation r) {
+    VM_UNROLL
+    for (int k = 0; k < VM_DEVIATORS; k++)
+        if (k != p && k != q)
+            vm_turn(&a[vm_pair(k, p)], &a[vm_pair(k, q)], r);
+}
+
+VM_INLINE void vm_turn_basis(vm_basis *basis, int p, int q, vm_rotation r) {
     VM_UNROLL
     for (int k = 0; k < VM_DEVIATORS; k++) {
-        if (k != p && k != q)
-            vm_turn(&a[vm_pair(k, p)], &a[vm_pair(k, q)], c, s);
-        vm_turn(&basis->axis[p][k], &basis->axis[q][k], c, s);
+        real x = real_held(basis->axis[p][k]);
+        real y = real_held(basis->axis[q][k]);
+        vm_turn(&x, &y, r);
+        basis->axis[p][k] = x;
+        basis->axis[q][k] = y;
     }
+    VM_RELOAD;
 }
 
-/* Turns a basis by the rotations that diagonalise a packed matrix of unit trace. */
-VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *turned) {
-    /* Copies, which the compiler can keep in registers. */
-    real a[VM_DEVIATOR_PAIRS];
-    vm_basis basis = *turned;
+VM_INLINE bool vm_is_diagonal(const real *a) {
+    real largest = real_of(0.0F);
+    VM_UNROLL
+    for (int i = 1; i < VM_DEVIATORS; i++) {
+        VM_UNROLL
+        for (int j = 0; j < i; j++)
+            largest = real_max(largest, real_abs(a[VM_PAIR(i, j)]));
+    }
+    return !real_any(largest > VM_JACOBI_NOISE);
+}
+
+/* Turns a basis by the rotations that diagonalise a packed matrix of unit trace. The basis is a
+ * round behind, which gives the processor work while it waits for the roots. */
+VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *basis) {
+    real a[VM_DEVIATOR_PAIRS]; /* a copy, which the compiler can keep in registers */
+    vm_rotation last[2] = {{real_of(1.0F), real_of(0.0F)}, {real_of(1.0F), real_of(0.0F)}};
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATOR_PAIRS; i++)
         a[i] = matrix[i];
     VM_NO_UNROLL
     for (int sweep = 0; sweep < VM_MAX_SWEEPS; sweep++) {
-        real largest = real_of(0.0F);
-        VM_UNROLL
-        for (int i = 1; i < VM_DEVIATORS; i++) {
-            VM_UNROLL
-            for (int j = 0; j < i; j++)
-                largest = real_max(largest, real_abs(a[VM_PAIR(i, j)]));
-        }
-        if (!real_any(largest > VM_JACOBI_NOISE))
-            break;
-        /* Round-robin order: the two rotations of a round are independent and overlap. */
         VM_UNROLL
         for (int round = 0; round < VM_DEVIATORS; round++) {
-            vm_rotate(a, &basis, (round + 1) % VM_DEVIATORS, (round + 4) % VM_DEVIATORS);
-            vm_rotate(a, &basis, (round + 2) % VM_DEVIATORS, (round + 3) % VM_DEVIATORS);
+            const int before = round + VM_DEVIATORS - 1;
+            bool idle = !real_any(
+                real_max(real_abs(a[vm_pair(vm_first_row(round, 0), vm_second_row(round, 0))]),
+                         real_abs(a[vm_pair(vm_first_row(round, 1), vm_second_row(round, 1))])) >
+                VM_JACOBI_NOISE);
+            vm_rotation r[2];
+            VM_UNROLL
+            for (int i = 0; i < 2; i++) {
+                r[i] = vm_begin_rotation(a, vm_first_row(round, i), vm_second_row(round, i));
+                r[i].c = real_held(r[i].c);
+                r[i].s = real_held(r[i].s);
+            }
+            VM_UNROLL
+            for (int i = 0; i < 2; i++)
+                vm_turn_basis(basis, vm_first_row(before, i), vm_second_row(before, i), last[i]);
+            if (idle && vm_is_diagonal(a))
+                return;
+            VM_UNROLL
+            for (int i = 0; i < 2; i++) {
+                vm_finish_rotation(a, vm_first_row(round, i), vm_second_row(round, i), r[i]);
+                last[i] = r[i];
+            }
         }
     }
-    *turned = basis;
 }
 
 /* The deviator's block of `s`, scaled to unit trace. */

@@ -86,7 +86,9 @@ VM_INLINE void vm_fused_stage(const vm_program *program, const vm_pass *pass, vm
     for (int order = 0; order < VM_ENDURANCE_ORDERS; order++)
         vm_point_moment(program, pass, point.input, order, ahead + order * VM_AHEAD(program->modes),
                         &moments[order]);
+    VM_RELOAD;
     vm_eigenvectors(&moments[VM_M0], &basis);
+    VM_RELOAD;
     vm_assess(program, pass, point, moments, &basis);
 }
 

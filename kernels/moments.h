@@ -22,7 +22,7 @@ VM_INLINE void vm_add_mode(real y[VM_COLUMNS][VM_COMPONENTS], const real *shape,
                            int columns, int fresh) {
     VM_UNROLL
     for (int i = 0; i < VM_COMPONENTS; i++) {
-        real stress = shape[(int64_t)i * VM_STRIDE];
+        real stress = real_held(shape[(int64_t)i * VM_STRIDE]);
         VM_UNROLL
         for (int c = 0; c < columns; c++)
             y[c][i] = c == fresh ? stress * row[c] : y[c][i] + stress * row[c];
@@ -40,16 +40,19 @@ VM_INLINE const float *vm_take_columns(const real *shapes, int modes, const floa
     for (int c = 0; c < VM_COLUMNS; c++, row += VM_PANEL)
         vm_add_mode(y, shapes + (first + c) * step, row, c + 1, c);
     VM_NO_UNROLL
-    for (int j = first + VM_COLUMNS; j < modes; j++, row += VM_PANEL)
-        vm_add_mode(y, shapes + j * step, row, VM_COLUMNS, -1);
+    for (const real *shape = shapes + (first + VM_COLUMNS) * step; shape < shapes + modes * step;
+         shape += 2 * step, row += (int64_t)2 * VM_PANEL) {
+        vm_add_mode(y, shape, row, VM_COLUMNS, -1);
+        vm_add_mode(y, shape + step, row + VM_PANEL, VM_COLUMNS, -1);
+    }
     return factor +
            (offset + VM_COLUMNS == VM_PANEL ? (int64_t)(modes - first + offset) * VM_PANEL : 0);
 }
 
 /* `shapes` holds modes x 6 values. VM_AHEAD(modes) bytes at `ahead`, a third of the next
  * block's input, are fetched into the cache meanwhile. */
-VM_INLINE void vm_modal_moment(const real *shapes, int modes, const float *factor,
-                               const char *ahead, vm_moment *s) {
+VM_ROUTINE void vm_modal_moment(const real *shapes, int modes, const float *factor,
+                                const char *ahead, vm_moment *s) {
     VM_UNROLL
     for (int i = 0; i < VM_PAIRS; i++)
         s->c[i] = real_of(0.0F);

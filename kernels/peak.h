@@ -20,12 +20,6 @@ VM_INLINE vm_process vm_process_of(real m0, real low, real high) {
     return process;
 }
 
-/* `moments` holds m0, m2 and m4. */
-VM_INLINE vm_process vm_process_along(const vm_moment *moments, vm_probe a) {
-    return vm_process_of(vm_moment_along(&moments[VM_M0], a), vm_moment_along(&moments[VM_M2], a),
-                         vm_moment_along(&moments[VM_M4], a));
-}
-
 VM_INLINE vm_process vm_work_process(const real *work, vm_probe a) {
     return vm_process_of(vm_work_moment(work, VM_M0, a), vm_work_moment(work, VM_M2, a),
                          vm_work_moment(work, VM_M4, a));

@@ -32,6 +32,13 @@
 #endif
 #endif
 
+/* A card keeps an array in registers only if its loop is unrolled; a CPU prefers the short code. */
+#ifdef __CUDACC__
+#define VM_EACH VM_UNROLL
+#else
+#define VM_EACH VM_NO_UNROLL
+#endif
+
 /* Makes the compiler read memory again here, where keeping it in registers would spill them. */
 #define VM_RELOAD __asm__ volatile("" ::: "memory")
 

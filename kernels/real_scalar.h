@@ -10,6 +10,9 @@ typedef int real_mask;
 VM_INLINE real real_of(float x) {
     return x;
 }
+VM_INLINE real real_held(real x) {
+    return x;
+}
 VM_INLINE real real_select(real_mask m, real a, real b) {
     return m ? a : b;
 }
@@ -34,6 +37,9 @@ VM_INLINE real real_abs(real x) {
 }
 VM_INLINE real real_copysign(real x, real sign) {
     return copysignf(x, sign);
+}
+VM_INLINE real real_times_sign(real x, real sign) {
+    return copysignf(1.0F, sign) * x;
 }
 VM_INLINE real real_sqrt(real x) {
     return sqrtf(x);

@@ -23,11 +23,22 @@ VM_INLINE real real_abs(real x) {
 VM_INLINE real real_copysign(real x, real sign) {
     return (real)((real_mask)real_abs(x) | ((real_mask)sign & INT32_MIN));
 }
+VM_INLINE real real_times_sign(real x, real sign) {
+    return (real)((real_mask)x ^ ((real_mask)sign & INT32_MIN));
+}
 VM_INLINE real real_select(real_mask m, real a, real b) {
     return (real)((m & (real_mask)a) | (~m & (real_mask)b));
 }
 VM_INLINE void real_prefetch(const char *address) {
-    __builtin_prefetch(address, 0, 2);
+    __builtin_prefetch(address, 0, 3);
+}
+
+/* A value in a register. Left to itself, the compiler may load it again for each use. */
+VM_INLINE real real_held(real x) {
+#ifdef __SSE2__
+    __asm__("" : "+v"(x));
+#endif
+    return x;
 }
 
 #if VM_LANES == 16
@@ -84,7 +95,12 @@ VM_INLINE uint32_t real_lanes(real_mask m) {
 }
 #endif
 VM_INLINE real real_rsqrt(real x) {
+#if VM_LANES == 8
+    real y = _mm256_rsqrt_ps(x);
+    return y + (0.5F * y) * (1.0F - (x * y) * y);
+#else
     return 1.0F / real_sqrt(x);
+#endif
 }
 VM_INLINE real real_inverse(real x) {
     return 1.0F / x;

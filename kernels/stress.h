@@ -79,6 +79,22 @@ VM_INLINE real vm_moment_along(const vm_moment *s, vm_probe a) {
     return vm_quadratic(s, a.c, VM_COMPONENTS);
 }
 
+/* The same along an axis, whose probe reads only d1, d2 and p. */
+VM_INLINE real vm_moment_on_axis(const vm_moment *s, int axis) {
+    const int read[3] = {0, 1, VM_PRESSURE};
+    vm_probe probe = vm_probe_of(vm_axis(axis), vm_axis(axis));
+    vm_moment part;
+    real a[3];
+    VM_UNROLL
+    for (int i = 0; i < 3; i++) {
+        a[i] = probe.c[read[i]];
+        VM_UNROLL
+        for (int j = 0; j <= i; j++)
+            part.c[VM_PAIR(i, j)] = s->c[VM_PAIR(read[i], read[j])];
+    }
+    return vm_quadratic(&part, a, 3);
+}
+
 /* The mean square of |d|, a third of that of the von Mises stress. */
 VM_INLINE real vm_deviator_trace(const vm_moment *s) {
     real sum = s->c[0];

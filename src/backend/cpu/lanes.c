@@ -7,16 +7,18 @@
 
 #include <string.h>
 
-static void pack(const float *const *rows, int values, float *block, int width) {
+VM_INLINE void pack_at_width(const float *const *rows, int values, float *block, int width) {
     real *to = (real *)block;
     int64_t step = width / VM_LANES;
+    const float *row[VM_LANES]; /* a copy, which no store to the block can change */
+    memcpy(row, rows, sizeof row);
     for (int first = 0; values >= VM_LANES && first < values; first += VM_LANES) {
         int at =
             first + VM_LANES <= values ? first : values - VM_LANES; /* the last group overlaps */
         real v[VM_LANES];
         VM_UNROLL
         for (int lane = 0; lane < VM_LANES; lane++)
-            memcpy(&v[lane], rows[lane] + at, sizeof(real));
+            memcpy(&v[lane], row[lane] + at, sizeof(real));
         real_transpose(v);
         VM_UNROLL
         for (int i = 0; i < VM_LANES; i++)
@@ -24,7 +26,7 @@ static void pack(const float *const *rows, int values, float *block, int width) 
     }
     for (int64_t i = 0; values < VM_LANES && i < values; i++)
         for (int lane = 0; lane < VM_LANES; lane++)
-            block[i * width + lane] = rows[lane][i];
+            block[i * width + lane] = row[lane][i];
     for (int first = 0; first < values; first += VM_COMPONENTS, to += VM_COMPONENTS * step) {
         real s[VM_COMPONENTS];
         real d[VM_COMPONENTS];
@@ -36,6 +38,13 @@ static void pack(const float *const *rows, int values, float *block, int width) 
         for (int i = 0; i < VM_COMPONENTS; i++)
             to[i * step] = d[i];
     }
+}
+
+static void pack(const float *const *rows, int values, float *block, int width) {
+    if (width == VM_LANES)
+        pack_at_width(rows, values, block, VM_LANES);
+    else
+        pack_at_width(rows, values, block, width);
 }
 
 VM_ROUTINE void later_stages(const vm_program *program, const vm_pass *pass, vm_point point) {
