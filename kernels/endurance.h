@@ -14,25 +14,38 @@ typedef struct {
     vm_process pressure;
 } vm_processes;
 
+VM_ROUTINE void vm_moments_on_basis(const vm_moment *moments, const vm_basis *basis,
+                                    real along[VM_ENDURANCE_ORDERS][VM_DEVIATORS]) {
+    VM_EACH
+    for (int i = 0; i < VM_DEVIATORS; i++) {
+        real axis[VM_DEVIATORS];
+        VM_RELOAD;
+        VM_UNROLL
+        for (int k = 0; k < VM_DEVIATORS; k++)
+            axis[k] = real_held(basis->axis[i][k]);
+        VM_UNROLL
+        for (int order = 0; order < VM_ENDURANCE_ORDERS; order++)
+            along[order][i] = vm_quadratic(&moments[order], axis, VM_DEVIATORS);
+    }
+}
+
 /* `basis` holds eigenvectors of m0's deviator block; repeated ones are settled in place. */
 VM_INLINE void vm_find_processes(const vm_moment *moments, vm_basis *basis, vm_processes *p) {
-    real variance[VM_DEVIATORS];
+    real along[VM_ENDURANCE_ORDERS][VM_DEVIATORS];
     real trace = vm_deviator_trace(&moments[VM_M0]);
-    VM_UNROLL
+    vm_moments_on_basis(moments, basis, along);
+    if (vm_settle_ties(along[VM_M0], trace, &moments[VM_M2], basis))
+        vm_moments_on_basis(moments, basis, along);
+    VM_EACH
     for (int i = 0; i < VM_DEVIATORS; i++)
-        variance[i] = vm_quadratic(&moments[VM_M0], basis->axis[i], VM_DEVIATORS);
-    vm_settle_ties(variance, trace, &moments[VM_M2], basis);
-    VM_RELOAD;
+        p->axis[i] = vm_process_of(along[VM_M0][i], along[VM_M2][i], along[VM_M4][i]);
     VM_UNROLL
-    for (int i = 0; i < VM_DEVIATORS; i++)
-        p->axis[i] =
-            vm_process_of(variance[i], vm_quadratic(&moments[VM_M2], basis->axis[i], VM_DEVIATORS),
-                          vm_quadratic(&moments[VM_M4], basis->axis[i], VM_DEVIATORS));
-    VM_UNROLL
-    for (int i = 0; i < 3; i++)
+    for (int i = 0; i < 3; i++) {
+        VM_RELOAD;
         p->normal[i] = vm_process_of(vm_moment_on_axis(&moments[VM_M0], i),
                                      vm_moment_on_axis(&moments[VM_M2], i),
                                      vm_moment_on_axis(&moments[VM_M4], i));
+    }
     const int pp = VM_PAIR(VM_PRESSURE, VM_PRESSURE);
     p->pressure = vm_process_of(moments[VM_M0].c[pp], moments[VM_M2].c[pp], moments[VM_M4].c[pp]);
     /* A NaN or an overflow anywhere in the input makes this NaN, which is how the host finds it. */

@@ -144,8 +144,9 @@ VM_INLINE void vm_eigenvectors(const vm_moment *variance, vm_basis *basis) {
 
 /* A repeated eigenvalue leaves its eigenvectors free, and with them their rates of peaks. Among
  * them take those that also diagonalise the m2 matrix: the result is then the same in any frame
- * and from any eigensolver. `values` are the variances along `basis`. */
-VM_INLINE void vm_settle_ties(const real *values, real trace, const vm_moment *m2,
+ * and from any eigensolver. `values` are the variances along `basis`. Returns whether it may have
+ * turned. */
+VM_INLINE bool vm_settle_ties(const real *values, real trace, const vm_moment *m2,
                               vm_basis *basis) {
     real_mask tied[VM_DEVIATOR_PAIRS];
     real_mask some = trace < 0.0F;
@@ -159,7 +160,8 @@ VM_INLINE void vm_settle_ties(const real *values, real trace, const vm_moment *m
         }
     }
     if (!real_any(some))
-        return;
+        return false;
+    VM_RELOAD;
     real a[VM_DEVIATOR_PAIRS];
     real scale = 1.0F / real_floor_at(vm_deviator_trace(m2), VM_TINY);
     VM_UNROLL
@@ -177,6 +179,7 @@ VM_INLINE void vm_settle_ties(const real *values, real trace, const vm_moment *m
         }
     }
     vm_jacobi(a, basis);
+    return true;
 }
 
 #endif

@@ -63,16 +63,16 @@ VM_INLINE real vm_read(vm_probe a, vm_probe stress) {
 
 /* a' S a over the first n components. */
 VM_INLINE real vm_quadratic(const vm_moment *s, const real *a, int n) {
-    real sum = real_of(0.0F);
+    real sum = a[0] * s->c[0] * a[0];
     VM_UNROLL
-    for (int i = 0; i < n; i++) {
-        real row = 0.5F * s->c[VM_PAIR(i, i)] * a[i];
+    for (int i = 1; i < n; i++) {
+        real row = s->c[VM_PAIR(i, i)] * a[i];
         VM_UNROLL
         for (int j = 0; j < i; j++)
-            row += s->c[VM_PAIR(i, j)] * a[j];
+            row += s->c[VM_PAIR(i, j)] * (2.0F * a[j]);
         sum += row * a[i];
     }
-    return 2.0F * sum;
+    return sum;
 }
 
 VM_INLINE real vm_moment_along(const vm_moment *s, vm_probe a) {
