@@ -19,13 +19,15 @@ typedef struct {
     real c, s;
 } vm_rotation;
 
-/* A round makes two rotations that share no row; VM_DEVIATORS rounds make a sweep. These are the
- * rows of rotation i. */
-VM_INLINE int vm_first_row(int round, int i) {
-    return (round + 1 + i) % VM_DEVIATORS;
-}
-VM_INLINE int vm_second_row(int round, int i) {
-    return (round + 4 - i) % VM_DEVIATORS;
+/* The rows that a rotation mixes. */
+typedef struct {
+    int p, q;
+} vm_rows;
+
+/* A round makes two rotations that share no row, and VM_DEVIATORS rounds make a sweep. */
+VM_INLINE vm_rows vm_rows_of(int round, int rotation) {
+    vm_rows rows = {(round + 1 + rotation) % VM_DEVIATORS, (round + 4 - rotation) % VM_DEVIATORS};
+    return rows;
 }
 
 VM_INLINE void vm_turn(real *a, real *b, vm_rotation r) {
@@ -34,41 +36,53 @@ VM_INLINE void vm_turn(real *a, real *b, vm_rotation r) {
     *b = r.c * *b + r.s * old;
 }
 
-/* The rotation that zeroes entry (p, q), applied to that entry and to the diagonal. An entry that
- * is only noise gives exactly the identity, so that a lane which has converged stays as it is while
- * its neighbours go on. */
-VM_INLINE vm_rotation vm_begin_rotation(real *a, int p, int q) {
-    real off = a[vm_pair(p, q)];
-    real_mask live = real_abs(off) > VM_JACOBI_NOISE;
-    real half = 0.5F * (a[VM_PAIR(q, q)] - a[VM_PAIR(p, p)]);
-    /* The cosine is to the sine as |half| + radius is to off. */
-    real radius = real_sqrt(off * off + (half * half + VM_TINY));
-    real along = real_abs(half) + radius;
-    real inverse = real_rsqrt(along * along + off * off);
-    real across = real_select(live, real_times_sign(off, half), real_of(0.0F));
-    real shift = real_select(live, real_times_sign(radius, half) - half, real_of(0.0F));
-    vm_rotation r = {real_select(live, along * inverse, real_of(1.0F)), across * inverse};
-    a[VM_PAIR(p, p)] -= shift;
-    a[VM_PAIR(q, q)] += shift;
-    a[vm_pair(p, q)] = real_of(0.0F);
+/* Entry (p, q), half the difference of its diagonal entries, and the length of the two. */
+typedef struct {
+    real_mask live;
+    real off, half, radius;
+} vm_pivot;
+
+/* An entry that is only noise gives exactly the identity, so that a lane which has converged stays
+ * as it is while its neighbours go on. */
+VM_INLINE vm_pivot vm_pivot_of(const real *a, vm_rows at) {
+    vm_pivot v;
+    v.off = a[vm_pair(at.p, at.q)];
+    v.live = real_abs(v.off) > VM_JACOBI_NOISE;
+    v.half = 0.5F * (a[VM_PAIR(at.q, at.q)] - a[VM_PAIR(at.p, at.p)]);
+    v.radius = real_held(real_sqrt(v.off * v.off + (v.half * v.half + VM_TINY)));
+    return v;
+}
+
+/* The rotation that zeroes a pivot, applied to that entry and to the diagonal. */
+VM_INLINE vm_rotation vm_begin_rotation(real *a, vm_rows at, vm_pivot v) {
+    real along = real_abs(v.half) + v.radius; /* the cosine is to the sine as this is to across */
+    real across = real_select(v.live, real_times_sign(v.off, v.half), real_of(0.0F));
+    real shift = real_select(v.live, real_times_sign(v.radius, v.half) - v.half, real_of(0.0F));
+    real inverse = real_rsqrt(along * along + v.off * v.off);
+    vm_rotation r = {real_held(real_select(v.live, along * inverse, real_of(1.0F))),
+                     real_held(across * inverse)};
+    a[VM_PAIR(at.p, at.p)] -= shift;
+    a[VM_PAIR(at.q, at.q)] += shift;
+    a[vm_pair(at.p, at.q)] = real_of(0.0F);
     return r;
 }
 
-VM_INLINE void vm_finish_rotation(real *a, int p, int q, vm_rotation r) {
+VM_INLINE void vm_finish_rotation(real *a, vm_rows at, vm_rotation r) {
     VM_UNROLL
     for (int k = 0; k < VM_DEVIATORS; k++)
-        if (k != p && k != q)
-            vm_turn(&a[vm_pair(k, p)], &a[vm_pair(k, q)], r);
+        if (k != at.p && k != at.q)
+            vm_turn(&a[vm_pair(k, at.p)], &a[vm_pair(k, at.q)], r);
 }
 
-VM_INLINE void vm_turn_basis(vm_basis *basis, int p, int q, vm_rotation r) {
+VM_INLINE void vm_turn_basis(vm_basis *basis, vm_rows at, vm_rotation r) {
+    VM_RELOAD;
     VM_UNROLL
     for (int k = 0; k < VM_DEVIATORS; k++) {
-        real x = real_held(basis->axis[p][k]);
-        real y = real_held(basis->axis[q][k]);
+        real x = real_held(basis->axis[at.p][k]);
+        real y = real_held(basis->axis[at.q][k]);
         vm_turn(&x, &y, r);
-        basis->axis[p][k] = x;
-        basis->axis[q][k] = y;
+        basis->axis[at.p][k] = x;
+        basis->axis[at.q][k] = y;
     }
     VM_RELOAD;
 }
@@ -84,8 +98,26 @@ VM_INLINE bool vm_is_diagonal(const real *a) {
     return !real_any(largest > VM_JACOBI_NOISE);
 }
 
-/* Turns a basis by the rotations that diagonalise a packed matrix of unit trace. The basis is a
- * round behind, which gives the processor work while it waits for the roots. */
+/* Returns false once there is nothing left to do. The basis is a round behind, with the rotations
+ * in `last`, which gives the processor work while it waits for the two roots. */
+VM_INLINE bool vm_jacobi_round(real *a, vm_basis *basis, int round, vm_rotation *last) {
+    const int before = round + VM_DEVIATORS - 1;
+    const vm_rows at[2] = {vm_rows_of(round, 0), vm_rows_of(round, 1)};
+    const vm_pivot v[2] = {vm_pivot_of(a, at[0]), vm_pivot_of(a, at[1])};
+    vm_turn_basis(basis, vm_rows_of(before, 0), last[0]);
+    const vm_rotation r[2] = {vm_begin_rotation(a, at[0], v[0]), vm_begin_rotation(a, at[1], v[1])};
+    vm_turn_basis(basis, vm_rows_of(before, 1), last[1]);
+    if (!real_any(v[0].live | v[1].live) && vm_is_diagonal(a))
+        return false;
+    VM_UNROLL
+    for (int i = 0; i < 2; i++) {
+        vm_finish_rotation(a, at[i], r[i]);
+        last[i] = r[i];
+    }
+    return true;
+}
+
+/* Turns a basis by the rotations that diagonalise a packed matrix of unit trace. */
 VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *basis) {
     real a[VM_DEVIATOR_PAIRS]; /* a copy, which the compiler can keep in registers */
     vm_rotation last[2] = {{real_of(1.0F), real_of(0.0F)}, {real_of(1.0F), real_of(0.0F)}};
@@ -95,30 +127,9 @@ VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *basis) {
     VM_NO_UNROLL
     for (int sweep = 0; sweep < VM_MAX_SWEEPS; sweep++) {
         VM_UNROLL
-        for (int round = 0; round < VM_DEVIATORS; round++) {
-            const int before = round + VM_DEVIATORS - 1;
-            bool idle = !real_any(
-                real_max(real_abs(a[vm_pair(vm_first_row(round, 0), vm_second_row(round, 0))]),
-                         real_abs(a[vm_pair(vm_first_row(round, 1), vm_second_row(round, 1))])) >
-                VM_JACOBI_NOISE);
-            vm_rotation r[2];
-            VM_UNROLL
-            for (int i = 0; i < 2; i++) {
-                r[i] = vm_begin_rotation(a, vm_first_row(round, i), vm_second_row(round, i));
-                r[i].c = real_held(r[i].c);
-                r[i].s = real_held(r[i].s);
-            }
-            VM_UNROLL
-            for (int i = 0; i < 2; i++)
-                vm_turn_basis(basis, vm_first_row(before, i), vm_second_row(before, i), last[i]);
-            if (idle && vm_is_diagonal(a))
+        for (int round = 0; round < VM_DEVIATORS; round++)
+            if (!vm_jacobi_round(a, basis, round, last))
                 return;
-            VM_UNROLL
-            for (int i = 0; i < 2; i++) {
-                vm_finish_rotation(a, vm_first_row(round, i), vm_second_row(round, i), r[i]);
-                last[i] = r[i];
-            }
-        }
     }
 }
 

@@ -28,7 +28,7 @@ VM_INLINE void vm_point_moment(const vm_program *program, const vm_pass *pass, c
         vm_load_moment(input + pass->source * VM_STRIDE, index, s);
     else
         vm_modal_moment(vm_shapes(input), program->modes, vm_factor(program, pass, index), ahead,
-                        s);
+                        pass->stages != 0, s);
 }
 
 VM_INLINE void vm_store_moment(const vm_moment *s, int order, real *work) {

@@ -50,9 +50,10 @@ VM_INLINE const float *vm_take_columns(const real *shapes, int modes, const floa
 }
 
 /* `shapes` holds modes x 6 values. VM_AHEAD(modes) bytes at `ahead`, a third of the next
- * block's input, are fetched into the cache meanwhile. */
+ * block's input, are fetched into the cache meanwhile. Unless `whole`, the products of the pressure
+ * and the shears are left at 0: the published criteria read none. */
 VM_ROUTINE void vm_modal_moment(const real *shapes, int modes, const float *factor,
-                                const char *ahead, vm_moment *s) {
+                                const char *ahead, bool whole, vm_moment *s) {
     VM_UNROLL
     for (int i = 0; i < VM_PAIRS; i++)
         s->c[i] = real_of(0.0F);
@@ -67,6 +68,8 @@ VM_ROUTINE void vm_modal_moment(const real *shapes, int modes, const float *fact
         for (int i = 0; i < VM_COMPONENTS; i++) {
             VM_UNROLL
             for (int j = 0; j <= i; j++) {
+                if (!whole && i == VM_PRESSURE && j >= VM_FIRST_SHEAR && j < i)
+                    continue;
                 VM_UNROLL
                 for (int c = 0; c < VM_COLUMNS; c++)
                     s->c[VM_PAIR(i, j)] += y[c][i] * y[c][j];

@@ -11,7 +11,11 @@
 
 #define VM_ROOT3 1.7320508075688772
 
-enum { VM_PRESSURE = VM_DEVIATORS, VM_DEVIATOR_PAIRS = VM_PAIR(VM_DEVIATORS, 0) };
+enum {
+    VM_FIRST_SHEAR = 2,
+    VM_PRESSURE = VM_DEVIATORS,
+    VM_DEVIATOR_PAIRS = VM_PAIR(VM_DEVIATORS, 0)
+};
 
 /* From (xx, yy, zz, xy, yz, xz), for any arithmetic type; `scalar` is its element type. */
 #define VM_TO_INVARIANT(scalar, s, d)                                                              \
