@@ -107,7 +107,7 @@ VM_INLINE real real_inverse(real x) {
 }
 #endif
 
-/* real_lanes() has a bit set for each lane of the mask. */
+/* real_lanes() has a bit set for each lane of the mask. A lane must be all ones or all zeros. */
 VM_INLINE bool real_any(real_mask m) {
     return real_lanes(m) != 0;
 }

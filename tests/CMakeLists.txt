@@ -46,6 +46,8 @@ foreach(width ${vibmap_widths})
   target_compile_options(sanitized_lanes_${width} PRIVATE ${sanitizers} ${vibmap_isa_${width}})
   target_link_libraries(vibmap_sanitized_tests PRIVATE sanitized_lanes_${width})
 endforeach()
+# Here the baseline takes the code of processors other than x86, which no other build would run.
+target_compile_options(sanitized_lanes_4 PRIVATE -U__SSE2__)
 target_compile_definitions(shim INTERFACE VM_SMALL_CODE)
 target_link_libraries(vibmap_sanitized_tests PRIVATE suite sanitized shim)
 target_link_options(vibmap_sanitized_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=posix_memalign)

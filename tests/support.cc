@@ -18,7 +18,7 @@ std::vector<std::pair<std::string, std::string>> variants() {
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2"))
         found.emplace_back("isa", "avx2");
-    if (__builtin_cpu_supports("avx512dq"))
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw"))
         found.emplace_back("isa", "avx512");
 #endif
     return found;

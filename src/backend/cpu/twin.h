@@ -82,8 +82,8 @@ VM_INLINE twin twin_high_product(twin a, twin b) {
 /* Bit half * VM_LANES + lane is set where a > b. */
 VM_INLINE uint32_t twin_lanes_above(twin a, twin b) {
     twin above = (twin)((twin_signed)a > (twin_signed)b);
-    return real_lanes((real_mask)((twin_word)above << 16)) | real_lanes((real_mask)above >> 16)
-                                                                 << VM_LANES;
+    uint32_t first = real_lanes((real_mask)((twin_word)above << 16) >> 16);
+    return first | real_lanes((real_mask)above >> 16) << VM_LANES;
 }
 
 VM_INLINE bool twin_any_above(twin a, twin b) {
