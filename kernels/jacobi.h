@@ -1,4 +1,8 @@
-/* Eigenvectors of the deviator's 5 x 5 covariance, by cyclic Jacobi rotations. */
+/* Eigenvectors of the deviator's 5 x 5 covariance, by cyclic Jacobi rotations.
+ *
+ * The rotations are unscaled (Gentleman 1973): each lengthens its two axes, whose squared lengths
+ * are carried along and divided out at the end. That halves the products, and keeps the axes
+ * orthogonal at any angle, so a rough angle will do. */
 #ifndef VM_JACOBI_H
 #define VM_JACOBI_H
 
@@ -15,9 +19,15 @@ typedef struct {
     real axis[VM_DEVIATORS][VM_DEVIATORS]; /* one unit vector a row */
 } vm_basis;
 
+/* Axis p loses `from_q` times axis q, which gains `from_p` times axis p. */
 typedef struct {
-    real c, s;
+    real from_q, from_p;
 } vm_rotation;
+
+/* The packed matrix in the present axes, and their squared lengths. */
+typedef struct {
+    real a[VM_DEVIATOR_PAIRS], length[VM_DEVIATORS];
+} vm_pencil;
 
 /* The rows that a rotation mixes. */
 typedef struct {
@@ -30,44 +40,48 @@ VM_INLINE vm_rows vm_rows_of(int round, int rotation) {
     return rows;
 }
 
-VM_INLINE void vm_turn(real *a, real *b, vm_rotation r) {
-    real old = *a;
-    *a = r.c * old - r.s * *b;
-    *b = r.c * *b + r.s * old;
+VM_INLINE void vm_turn(real *p, real *q, vm_rotation r) {
+    real old = *p;
+    *p = old - r.from_q * *q;
+    *q = *q + r.from_p * old;
 }
 
-/* Entry (p, q), half the difference of its diagonal entries, and the length of the two. */
-typedef struct {
-    real_mask live;
-    real off, half, radius;
-} vm_pivot;
-
-/* An entry that is only noise gives exactly the identity, so that a lane which has converged stays
- * as it is while its neighbours go on. */
-VM_INLINE vm_pivot vm_pivot_of(const real *a, vm_rows at) {
-    vm_pivot v;
-    v.off = a[vm_pair(at.p, at.q)];
-    v.live = real_abs(v.off) > VM_JACOBI_NOISE;
-    v.half = 0.5F * (a[VM_PAIR(at.q, at.q)] - a[VM_PAIR(at.p, at.p)]);
-    v.radius = real_held(real_sqrt(v.off * v.off + (v.half * v.half + VM_TINY)));
-    return v;
+VM_INLINE real_mask vm_is_live(const real *a, vm_rows at) {
+    return real_abs(a[vm_pair(at.p, at.q)]) > VM_JACOBI_NOISE;
 }
 
-/* The rotation that zeroes a pivot, applied to that entry and to the diagonal. */
-VM_INLINE vm_rotation vm_begin_rotation(real *a, vm_rows at, vm_pivot v) {
-    real along = real_abs(v.half) + v.radius; /* the cosine is to the sine as this is to across */
-    real across = real_select(v.live, real_times_sign(v.off, v.half), real_of(0.0F));
-    real shift = real_select(v.live, real_times_sign(v.radius, v.half) - v.half, real_of(0.0F));
-    real inverse = real_rsqrt(along * along + v.off * v.off);
-    vm_rotation r = {real_held(real_select(v.live, along * inverse, real_of(1.0F))),
-                     real_held(across * inverse)};
-    a[VM_PAIR(at.p, at.p)] -= shift;
-    a[VM_PAIR(at.q, at.q)] += shift;
-    a[vm_pair(at.p, at.q)] = real_of(0.0F);
+/* For an entry e between diagonal entries d apart, the tangent is e / sqrt(d^2 + 2 e^2). That
+ * leaves at most a third of e, and next to nothing of a small one. An entry that is only noise
+ * gives exactly the identity, so that a lane which has converged stays as it is while its
+ * neighbours go on. */
+VM_INLINE vm_rotation vm_rotation_of(const vm_pencil *m, vm_rows at) {
+    real entry = m->a[vm_pair(at.p, at.q)];
+    real apart =
+        m->a[VM_PAIR(at.q, at.q)] * m->length[at.p] - m->a[VM_PAIR(at.p, at.p)] * m->length[at.q];
+    real by_p = entry * m->length[at.p];
+    real by_q = entry * m->length[at.q];
+    real scale = real_times_sign(real_rough_rsqrt(apart * apart + (by_p + by_p) * by_q), apart);
+    scale = real_select(vm_is_live(m->a, at), scale, real_of(0.0F));
+    vm_rotation r = {real_held(by_p * scale), real_held(by_q * scale)};
     return r;
 }
 
-VM_INLINE void vm_finish_rotation(real *a, vm_rows at, vm_rotation r) {
+VM_INLINE void vm_turn_pivot(vm_pencil *m, vm_rows at, vm_rotation r) {
+    real *pp = &m->a[VM_PAIR(at.p, at.p)];
+    real *pq = &m->a[vm_pair(at.p, at.q)];
+    real *qq = &m->a[VM_PAIR(at.q, at.q)];
+    real u = *pp - r.from_q * *pq;
+    real v = *pq - r.from_q * *qq;
+    *qq += r.from_p * (*pq + *pq + r.from_p * *pp);
+    vm_turn(&u, &v, r);
+    *pp = u;
+    *pq = v;
+    real growth = 1.0F + r.from_p * r.from_q;
+    m->length[at.p] *= growth;
+    m->length[at.q] *= growth;
+}
+
+VM_INLINE void vm_turn_others(real *a, vm_rows at, vm_rotation r) {
     VM_UNROLL
     for (int k = 0; k < VM_DEVIATORS; k++)
         if (k != at.p && k != at.q)
@@ -98,38 +112,50 @@ VM_INLINE bool vm_is_diagonal(const real *a) {
     return !real_any(largest > VM_JACOBI_NOISE);
 }
 
-/* Returns false once there is nothing left to do. The basis is a round behind, with the rotations
- * in `last`, which gives the processor work while it waits for the two roots. */
-VM_INLINE bool vm_jacobi_round(real *a, vm_basis *basis, int round, vm_rotation *last) {
-    const int before = round + VM_DEVIATORS - 1;
+/* Returns false once there is nothing left to do. */
+VM_INLINE bool vm_jacobi_round(vm_pencil *m, vm_basis *basis, int round) {
     const vm_rows at[2] = {vm_rows_of(round, 0), vm_rows_of(round, 1)};
-    const vm_pivot v[2] = {vm_pivot_of(a, at[0]), vm_pivot_of(a, at[1])};
-    vm_turn_basis(basis, vm_rows_of(before, 0), last[0]);
-    const vm_rotation r[2] = {vm_begin_rotation(a, at[0], v[0]), vm_begin_rotation(a, at[1], v[1])};
-    vm_turn_basis(basis, vm_rows_of(before, 1), last[1]);
-    if (!real_any(v[0].live | v[1].live) && vm_is_diagonal(a))
+    if (!real_any(vm_is_live(m->a, at[0]) | vm_is_live(m->a, at[1])) && vm_is_diagonal(m->a))
         return false;
+    const vm_rotation r[2] = {vm_rotation_of(m, at[0]), vm_rotation_of(m, at[1])};
     VM_UNROLL
-    for (int i = 0; i < 2; i++) {
-        vm_finish_rotation(a, at[i], r[i]);
-        last[i] = r[i];
-    }
+    for (int i = 0; i < 2; i++)
+        vm_turn_pivot(m, at[i], r[i]);
+    VM_UNROLL
+    for (int i = 0; i < 2; i++)
+        vm_turn_others(m->a, at[i], r[i]);
+    VM_UNROLL
+    for (int i = 0; i < 2; i++)
+        vm_turn_basis(basis, at[i], r[i]);
     return true;
 }
 
-/* Turns a basis by the rotations that diagonalise a packed matrix of unit trace. */
-VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *basis) {
-    real a[VM_DEVIATOR_PAIRS]; /* a copy, which the compiler can keep in registers */
-    vm_rotation last[2] = {{real_of(1.0F), real_of(0.0F)}, {real_of(1.0F), real_of(0.0F)}};
-    VM_UNROLL
-    for (int i = 0; i < VM_DEVIATOR_PAIRS; i++)
-        a[i] = matrix[i];
+VM_INLINE void vm_jacobi_sweeps(vm_pencil *m, vm_basis *basis) {
     VM_NO_UNROLL
     for (int sweep = 0; sweep < VM_MAX_SWEEPS; sweep++) {
         VM_UNROLL
         for (int round = 0; round < VM_DEVIATORS; round++)
-            if (!vm_jacobi_round(a, basis, round, last))
+            if (!vm_jacobi_round(m, basis, round))
                 return;
+    }
+}
+
+/* Turns a basis by the rotations that diagonalise a packed matrix of unit trace. */
+VM_ROUTINE void vm_jacobi(const real *matrix, vm_basis *basis) {
+    vm_pencil m;
+    VM_UNROLL
+    for (int i = 0; i < VM_DEVIATOR_PAIRS; i++)
+        m.a[i] = matrix[i];
+    VM_UNROLL
+    for (int i = 0; i < VM_DEVIATORS; i++)
+        m.length[i] = real_of(1.0F);
+    vm_jacobi_sweeps(&m, basis);
+    VM_UNROLL
+    for (int i = 0; i < VM_DEVIATORS; i++) {
+        real scale = 1.0F / real_sqrt(m.length[i]); /* exactly 1 for an axis that has not turned */
+        VM_UNROLL
+        for (int k = 0; k < VM_DEVIATORS; k++)
+            basis->axis[i][k] *= scale;
     }
 }
 

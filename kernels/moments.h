@@ -8,11 +8,14 @@
 
 #include "stress.h"
 
-/* Columns accumulated at once: 24 running sums where there are 32 registers, 12 where 16. */
+/* VM_COLUMNS are accumulated at once: 24 running sums where there are 32 registers, 12 where 16.
+ * The products of VM_BATCH columns are then summed together, since two would not repay a store. */
 #if VM_LANES == 16 || VM_LANES == 1
 #define VM_COLUMNS 4
+#define VM_BATCH 4
 #else
 #define VM_COLUMNS 2
+#define VM_BATCH 32
 #endif
 
 #define VM_AHEAD(modes) ((int64_t)8 * (modes)*VM_LANES)
@@ -49,32 +52,61 @@ VM_INLINE const float *vm_take_columns(const real *shapes, int modes, const floa
            (offset + VM_COLUMNS == VM_PANEL ? (int64_t)(modes - first + offset) * VM_PANEL : 0);
 }
 
+/* Adds the products of `count` stresses to rows `from` to `to` of the moment. Unless `whole`, those
+ * of the pressure and the shears are left out: the published criteria read none. */
+VM_INLINE void vm_add_products(real y[][VM_COMPONENTS], int count, int from, int to, bool whole,
+                               vm_moment *s) {
+    real sum[VM_PAIRS];
+    VM_UNROLL
+    for (int k = VM_PAIR(from, 0); k < VM_PAIR(to, 0); k++)
+        sum[k] = s->c[k];
+    VM_NO_UNROLL
+    for (int first = 0; first < count; first += VM_COLUMNS) {
+        VM_UNROLL
+        for (int c = 0; c < VM_COLUMNS; c++) {
+            VM_UNROLL
+            for (int j = 0; j < to; j++) {
+                VM_UNROLL
+                for (int i = j < from ? from : j; i < to; i++)
+                    if (whole || i < VM_PRESSURE || j < VM_FIRST_SHEAR || j == i)
+                        sum[VM_PAIR(i, j)] += y[first + c][i] * y[first + c][j];
+            }
+        }
+    }
+    VM_UNROLL
+    for (int k = VM_PAIR(from, 0); k < VM_PAIR(to, 0); k++)
+        s->c[k] = sum[k];
+}
+
 /* `shapes` holds modes x 6 values. VM_AHEAD(modes) bytes at `ahead`, a third of the next
- * block's input, are fetched into the cache meanwhile. Unless `whole`, the products of the pressure
- * and the shears are left at 0: the published criteria read none. */
+ * block's input, are fetched into the cache meanwhile. */
 VM_ROUTINE void vm_modal_moment(const real *shapes, int modes, const float *factor,
                                 const char *ahead, bool whole, vm_moment *s) {
     VM_UNROLL
     for (int i = 0; i < VM_PAIRS; i++)
         s->c[i] = real_of(0.0F);
     VM_NO_UNROLL
-    for (int first = 0; first < modes; first += VM_COLUMNS) {
-        real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
-        factor = vm_take_columns(shapes, modes, factor, first, y);
-        VM_UNROLL
-        for (int line = 0; line < VM_COLUMNS * VM_LANES / 8; line++, ahead += 64)
-            real_prefetch(ahead);
-        VM_UNROLL
-        for (int i = 0; i < VM_COMPONENTS; i++) {
+    for (int first = 0; first < modes; first += VM_BATCH) {
+        const int count =
+            VM_BATCH > VM_PANEL && modes - first < VM_BATCH ? modes - first : VM_BATCH;
+        real batch[VM_BATCH][VM_COMPONENTS];
+        VM_NO_UNROLL
+        for (int at = 0; at < count; at += VM_COLUMNS) {
+            real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
+            factor = vm_take_columns(shapes, modes, factor, first + at, y);
             VM_UNROLL
-            for (int j = 0; j <= i; j++) {
-                if (!whole && i == VM_PRESSURE && j >= VM_FIRST_SHEAR && j < i)
-                    continue;
-                VM_UNROLL
-                for (int c = 0; c < VM_COLUMNS; c++)
-                    s->c[VM_PAIR(i, j)] += y[c][i] * y[c][j];
-            }
+            for (int line = 0; line < VM_COLUMNS * VM_LANES / 8; line++, ahead += 64)
+                real_prefetch(ahead);
+            VM_UNROLL
+            for (int i = 0; i < VM_COLUMNS * VM_COMPONENTS; i++)
+                batch[at + i % VM_COLUMNS][i / VM_COLUMNS] = y[i % VM_COLUMNS][i / VM_COLUMNS];
         }
+        /* In two halves, whose sums fit the registers. */
+        vm_add_products(batch, count, 0, 4, true, s);
+        if (whole)
+            vm_add_products(batch, count, 4, VM_COMPONENTS, true, s);
+        else
+            vm_add_products(batch, count, 4, VM_COMPONENTS, false, s);
     }
 }
 

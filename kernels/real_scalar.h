@@ -71,6 +71,10 @@ VM_INLINE real real_inverse(real x) {
 }
 #endif
 
+VM_INLINE real real_rough_rsqrt(real x) {
+    return real_rsqrt(x);
+}
+
 VM_INLINE void real_prefetch(const char *address) {
     (void)address;
 }

@@ -75,11 +75,7 @@ VM_INLINE real real_sqrt(real x) {
 VM_INLINE uint32_t real_lanes(real_mask m) {
     return _mm512_test_epi32_mask((__m512i)m, (__m512i)m);
 }
-/* One Newton step takes the 14-bit estimates to full precision, at a third of a division's cost. */
-VM_INLINE real real_rsqrt(real x) {
-    real y = _mm512_rsqrt14_ps(x);
-    return y + (0.5F * y) * (1.0F - (x * y) * y);
-}
+/* One Newton step takes an estimate to full precision, at a third of a division's cost. */
 VM_INLINE real real_inverse(real x) {
     real y = _mm512_rcp14_ps(x);
     return y + y * (1.0F - x * y);
@@ -94,18 +90,25 @@ VM_INLINE uint32_t real_lanes(real_mask m) {
     return (uint32_t)((m[0] & 1) | (m[1] & 2) | (m[2] & 4) | (m[3] & 8));
 }
 #endif
-VM_INLINE real real_rsqrt(real x) {
-#if VM_LANES == 8
-    real y = _mm256_rsqrt_ps(x);
-    return y + (0.5F * y) * (1.0F - (x * y) * y);
-#else
-    return 1.0F / real_sqrt(x);
-#endif
-}
 VM_INLINE real real_inverse(real x) {
     return 1.0F / x;
 }
 #endif
+
+/* Good to 11 bits at least. */
+VM_INLINE real real_rough_rsqrt(real x) {
+#if VM_LANES == 16
+    return _mm512_rsqrt14_ps(x);
+#elif VM_LANES == 8
+    return _mm256_rsqrt_ps(x);
+#else
+    return 1.0F / real_sqrt(x);
+#endif
+}
+VM_INLINE real real_rsqrt(real x) {
+    real y = real_rough_rsqrt(x);
+    return VM_LANES < 8 ? y : y + (0.5F * y) * (1.0F - (x * y) * y);
+}
 
 /* real_lanes() has a bit set for each lane of the mask. A lane must be all ones or all zeros. */
 VM_INLINE bool real_any(real_mask m) {
@@ -114,56 +117,6 @@ VM_INLINE bool real_any(real_mask m) {
 VM_INLINE int real_first_lane(uint32_t lanes) {
     return __builtin_ctz(lanes);
 }
-
-#if VM_LANES == 16
-#define VM_ZIP(n)                                                                                  \
-    n, n + 16, n + 1, n + 17, n + 2, n + 18, n + 3, n + 19, n + 4, n + 20, n + 5, n + 21, n + 6,   \
-        n + 22, n + 7, n + 23 /* NOLINT */
-#else
-#define VM_ZIP(n) n, n + 4, n + 1, n + 5 /* NOLINT */
-#endif
-#ifdef __clang__
-#define VM_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
-#define VM_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (real_mask){__VA_ARGS__})
-#endif
-
-#if VM_LANES == 8
-/* AVX2 zips only within halves, so each half is transposed, and then the halves are exchanged. */
-VM_INLINE void real_transpose(real *v) {
-    real t[8];
-    VM_UNROLL
-    for (int i = 0; i < 8; i += 4) {
-        real low[2] = {_mm256_unpacklo_ps(v[i], v[i + 2]), _mm256_unpacklo_ps(v[i + 1], v[i + 3])};
-        real high[2] = {_mm256_unpackhi_ps(v[i], v[i + 2]), _mm256_unpackhi_ps(v[i + 1], v[i + 3])};
-        t[i] = _mm256_unpacklo_ps(low[0], low[1]);
-        t[i + 1] = _mm256_unpackhi_ps(low[0], low[1]);
-        t[i + 2] = _mm256_unpacklo_ps(high[0], high[1]);
-        t[i + 3] = _mm256_unpackhi_ps(high[0], high[1]);
-    }
-    VM_UNROLL
-    for (int i = 0; i < 4; i++) {
-        v[i] = _mm256_permute2f128_ps(t[i], t[i + 4], 0x20);
-        v[i + 4] = _mm256_permute2f128_ps(t[i], t[i + 4], 0x31);
-    }
-}
-#else
-/* Transposes VM_LANES vectors by log2(VM_LANES) perfect shuffles. */
-VM_INLINE void real_transpose(real *v) {
-    VM_UNROLL
-    for (int round = 1; round < VM_LANES; round *= 2) {
-        real zipped[VM_LANES];
-        VM_UNROLL
-        for (int i = 0; i < VM_LANES; i += 2) {
-            zipped[i] = VM_SHUFFLE(v[i / 2], v[(i + VM_LANES) / 2], VM_ZIP(0));
-            zipped[i + 1] = VM_SHUFFLE(v[i / 2], v[(i + VM_LANES) / 2], VM_ZIP(VM_LANES / 2));
-        }
-        VM_UNROLL
-        for (int i = 0; i < VM_LANES; i++)
-            v[i] = zipped[i];
-    }
-}
-#endif
 
 /* For positive normal x = 2^e m with m in [sqrt(1/2), sqrt(2)): ln m = 2 atanh((m - 1)/(m + 1)). */
 VM_INLINE real real_log(real x) {

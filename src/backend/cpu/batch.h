@@ -5,6 +5,7 @@
 #ifndef VM_BATCH_H
 #define VM_BATCH_H
 
+#include "backend/cpu/transpose.h"
 #include "extremes.h"
 
 #include <string.h>

@@ -2,49 +2,46 @@
 
 #include "backend/cpu/screen.h"
 #include "backend/cpu/sum_lines.h"
+#include "backend/cpu/transpose.h"
 #include "map.h"
 #include "rainflow.h"
 
 #include <string.h>
 
-VM_INLINE void pack_at_width(const float *const *rows, int values, float *block, int width) {
-    real *to = (real *)block;
+VM_INLINE void put_stress(const real *s, real *to, int64_t step) {
+    real d[VM_COMPONENTS];
+    VM_TO_INVARIANT(float, s, d);
+    VM_UNROLL
+    for (int i = 0; i < VM_COMPONENTS; i++)
+        to[i * step] = d[i];
+}
+
+/* Columns come in fours, so stresses go in twos. */
+VM_INLINE void pack_at_width(const float *const *rows, int values, real *block, int width) {
     int64_t step = width / VM_LANES;
     const float *row[VM_LANES]; /* a copy, which no store to the block can change */
     memcpy(row, rows, sizeof row);
-    for (int first = 0; values >= VM_LANES && first < values; first += VM_LANES) {
-        int at =
-            first + VM_LANES <= values ? first : values - VM_LANES; /* the last group overlaps */
-        real v[VM_LANES];
-        VM_UNROLL
-        for (int lane = 0; lane < VM_LANES; lane++)
-            memcpy(&v[lane], row[lane] + at, sizeof(real));
-        real_transpose(v);
-        VM_UNROLL
-        for (int i = 0; i < VM_LANES; i++)
-            to[(at + i) * step] = v[i];
+    real s[2 * VM_COMPONENTS];
+    int64_t at = 0;
+    for (; at + VM_COMPONENTS < values; at += (int64_t)2 * VM_COMPONENTS) {
+        real_load_columns(row, at, s);
+        real_load_columns(row, at + 4, s + 4);
+        put_stress(s, block + at * step, step);
+        real_load_columns(row, at + 8, s + 8);
+        put_stress(s + VM_COMPONENTS, block + (at + VM_COMPONENTS) * step, step);
     }
-    for (int64_t i = 0; values < VM_LANES && i < values; i++)
-        for (int lane = 0; lane < VM_LANES; lane++)
-            block[i * width + lane] = row[lane][i];
-    for (int first = 0; first < values; first += VM_COMPONENTS, to += VM_COMPONENTS * step) {
-        real s[VM_COMPONENTS];
-        real d[VM_COMPONENTS];
-        VM_UNROLL
-        for (int i = 0; i < VM_COMPONENTS; i++)
-            s[i] = to[i * step];
-        VM_TO_INVARIANT(float, s, d);
-        VM_UNROLL
-        for (int i = 0; i < VM_COMPONENTS; i++)
-            to[i * step] = d[i];
-    }
+    if (at == values)
+        return;
+    real_load_columns(row, at, s);
+    real_load_columns(row, at + 2, s + 2);
+    put_stress(s, block + at * step, step);
 }
 
 static void pack(const float *const *rows, int values, float *block, int width) {
     if (width == VM_LANES)
-        pack_at_width(rows, values, block, VM_LANES);
+        pack_at_width(rows, values, (real *)block, VM_LANES);
     else
-        pack_at_width(rows, values, block, width);
+        pack_at_width(rows, values, (real *)block, width);
 }
 
 VM_ROUTINE void later_stages(const vm_program *program, const vm_pass *pass, vm_point point) {
