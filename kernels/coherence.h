@@ -52,16 +52,16 @@ VM_INLINE void vm_add_part(vm_overlaps *o, vm_probe y, const float *part) {
 }
 
 /* `factor` and `variance` are those of m0; `times` gets the order VM_COHERENCE. */
-VM_INLINE void vm_modal_coherence(const real *shapes, int modes, const float *factor,
-                                  const float *parts, const vm_moment *variance, vm_moment *times) {
+VM_INLINE void vm_modal_coherence(const real *shapes, vm_factor factor, const float *parts,
+                                  const vm_moment *variance, vm_moment *times) {
     /* Fourth powers of stresses would leave the range of float32. */
     real scale = real_rsqrt(vm_deviator_trace(variance) +
                             variance->c[VM_PAIR(VM_PRESSURE, VM_PRESSURE)] + VM_TINY);
     vm_overlaps o = {{real_of(0.0F)}, {real_of(0.0F)}, {real_of(0.0F)}};
     VM_NO_UNROLL
-    for (int first = 0; first < modes; first += VM_COLUMNS) {
+    for (int first = 0; first < factor.modes; first += VM_COLUMNS) {
         real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
-        factor = vm_take_columns(shapes, modes, factor, first, y);
+        vm_take_columns(shapes, &factor, first, y);
         VM_UNROLL
         for (int c = 0; c < VM_COLUMNS; c++) {
             vm_probe stress;

@@ -17,8 +17,14 @@ VM_INLINE const real *vm_shapes(const real *input) {
     return input + (int64_t)VM_COMPONENTS * VM_STRIDE;
 }
 
-VM_INLINE const float *vm_factor(const vm_program *program, const vm_pass *pass, int index) {
+VM_INLINE const float *vm_source(const vm_program *program, const vm_pass *pass, int index) {
     return program->factors + pass->source + index * VM_FACTOR_SIZE(program->modes);
+}
+
+VM_INLINE vm_factor vm_factor_of(const vm_program *program, const vm_pass *pass, int index) {
+    vm_factor factor = {vm_source(program, pass, index), program->modes,
+                        pass->foldings + VM_FOLDING_OF(index)};
+    return factor;
 }
 
 /* The moment matrix of the pass's `index`th order. */
@@ -27,7 +33,7 @@ VM_INLINE void vm_point_moment(const vm_program *program, const vm_pass *pass, c
     if (program->modes == 0)
         vm_load_moment(input + pass->source * VM_STRIDE, index, s);
     else
-        vm_modal_moment(vm_shapes(input), program->modes, vm_factor(program, pass, index), ahead,
+        vm_modal_moment(vm_shapes(input), vm_factor_of(program, pass, index), ahead,
                         pass->stages != 0, s);
 }
 
@@ -49,8 +55,8 @@ VM_ROUTINE void vm_store_moments(const vm_program *program, const vm_pass *pass,
         if (order == VM_COHERENCE && program->modes) {
             vm_moment variance;
             vm_load_moment(point.work, VM_M0, &variance);
-            vm_modal_coherence(vm_shapes(point.input), program->modes, vm_factor(program, pass, 0),
-                               vm_factor(program, pass, index), &variance, &s);
+            vm_modal_coherence(vm_shapes(point.input), vm_factor_of(program, pass, 0),
+                               vm_source(program, pass, index), &variance, &s);
         } else
             vm_point_moment(program, pass, point.input, index++, (const char *)point.input, &s);
         vm_store_moment(&s, order, point.work);

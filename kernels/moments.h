@@ -2,7 +2,7 @@
  *
  * L_k is lower triangular, which halves the work, and the product form keeps S_k positive
  * semidefinite in float32. It is stored as panels of VM_PANEL columns, each from its diagonal
- * down, a row after another. */
+ * down, a row after another. In a folded section, the rows of its stand-ins follow its own. */
 #ifndef VM_MOMENTS_H
 #define VM_MOMENTS_H
 
@@ -32,24 +32,41 @@ VM_INLINE void vm_add_mode(real y[VM_COLUMNS][VM_COMPONENTS], const real *shape,
     }
 }
 
-/* The stresses of the columns from `first` on, whose panel is at `factor`. Returns the next ones'.
- */
-VM_INLINE const float *vm_take_columns(const real *shapes, int modes, const float *factor,
-                                       int first, real y[VM_COLUMNS][VM_COMPONENTS]) {
+/* A factor, from its next panel on. */
+typedef struct {
+    const float *panel;
+    int modes;
+    const vm_folding *folding;
+} vm_factor;
+
+/* The stresses of the columns from `first` on. Columns are taken in order. */
+VM_INLINE void vm_take_columns(const real *shapes, vm_factor *factor, int first,
+                               real y[VM_COLUMNS][VM_COMPONENTS]) {
     const int64_t step = (int64_t)VM_COMPONENTS * VM_STRIDE;
-    const int offset = first % VM_PANEL;
-    const float *row = factor + (int64_t)offset * (VM_PANEL + 1);
+    const int offset = (int)((unsigned)first % VM_PANEL);
+    const float *row = factor->panel + (int64_t)offset * (VM_PANEL + 1);
+    const real *own_end = shapes + factor->modes * step;
+    const real *stand_ins = own_end;
+    const real *end = own_end;
+    if (VM_LANES > 1 && first < factor->folding->count * VM_SECTION) {
+        const unsigned index = (unsigned)first / VM_SECTION;
+        own_end = shapes + (index + 1) * step * VM_SECTION;
+        stand_ins = shapes + factor->folding->sections[index].row * step;
+        end = stand_ins + factor->folding->sections[index].rank * step;
+    }
     VM_UNROLL
     for (int c = 0; c < VM_COLUMNS; c++, row += VM_PANEL)
         vm_add_mode(y, shapes + (first + c) * step, row, c + 1, c);
+    const real *shape = shapes + (first + VM_COLUMNS) * step;
+    shape = shape == own_end ? stand_ins : shape;
     VM_NO_UNROLL
-    for (const real *shape = shapes + (first + VM_COLUMNS) * step; shape < shapes + modes * step;
-         shape += 2 * step, row += (int64_t)2 * VM_PANEL) {
+    for (; shape < end; row += (int64_t)2 * VM_PANEL) {
         vm_add_mode(y, shape, row, VM_COLUMNS, -1);
         vm_add_mode(y, shape + step, row + VM_PANEL, VM_COLUMNS, -1);
+        shape = shape + 2 * step == own_end ? stand_ins : shape + 2 * step;
     }
-    return factor +
-           (offset + VM_COLUMNS == VM_PANEL ? (int64_t)(modes - first + offset) * VM_PANEL : 0);
+    if (offset + VM_COLUMNS == VM_PANEL)
+        factor->panel = row - offset;
 }
 
 /* Adds the products of `count` stresses to rows `from` to `to` of the moment. Unless `whole`, those
@@ -80,8 +97,9 @@ VM_INLINE void vm_add_products(real y[][VM_COMPONENTS], int count, int from, int
 
 /* `shapes` holds modes x 6 values. VM_AHEAD(modes) bytes at `ahead`, a third of the next
  * block's input, are fetched into the cache meanwhile. */
-VM_ROUTINE void vm_modal_moment(const real *shapes, int modes, const float *factor,
-                                const char *ahead, bool whole, vm_moment *s) {
+VM_ROUTINE void vm_modal_moment(const real *shapes, vm_factor factor, const char *ahead, bool whole,
+                                vm_moment *s) {
+    const int modes = factor.modes;
     VM_UNROLL
     for (int i = 0; i < VM_PAIRS; i++)
         s->c[i] = real_of(0.0F);
@@ -93,7 +111,7 @@ VM_ROUTINE void vm_modal_moment(const real *shapes, int modes, const float *fact
         VM_NO_UNROLL
         for (int at = 0; at < count; at += VM_COLUMNS) {
             real y[VM_COLUMNS][VM_COMPONENTS] = {{real_of(0.0F)}};
-            factor = vm_take_columns(shapes, modes, factor, first + at, y);
+            vm_take_columns(shapes, &factor, first + at, y);
             VM_UNROLL
             for (int line = 0; line < VM_COLUMNS * VM_LANES / 8; line++, ahead += 64)
                 real_prefetch(ahead);

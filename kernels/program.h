@@ -16,11 +16,32 @@ enum {
     VM_PAIRS = 21,           /* of a symmetric 6 x 6 matrix */
     VM_ENDURANCE_ORDERS = 3, /* m0, m2 and m4 are always computed */
     VM_COHERENT = 5,
-    VM_PANEL = 4 /* columns in a panel of a factor; modes are padded to a multiple */
+    VM_PANEL = 4,  /* columns in a panel of a factor; modes are padded to a multiple */
+    VM_SECTION = 8 /* columns that share their stand-ins */
 };
 
-/* Floats in the factor of `modes` (padded) modes. */
+/* The most floats in the factor of `modes` (padded) modes. */
 #define VM_FACTOR_SIZE(modes) ((int64_t)(modes) * ((modes) + VM_PANEL) / 2)
+
+/* In a folded section of a factor, `rank` stand-ins take the place of all later modes. They are
+ * stresses, at `row` among a block's modal ones. Each is one of the next section's modes or
+ * stand-ins, plus parts of the `dropped` others. Both counts are even. */
+typedef struct {
+    int32_t row, rank, dropped;
+} vm_folded;
+
+/* The first `count` sections are folded. The lists run from the last of these to the first. */
+typedef struct {
+    int32_t count, rows; /* rows of stand-ins in all */
+    int64_t weight_count;
+    const vm_folded *sections;
+    const int32_t *sources; /* the rows kept, then those dropped */
+    const float *weights;   /* for a pair of stand-ins: of their own rows, then of each dropped */
+} vm_folding;
+
+/* The factors of m0, m2 and m4 share a folding, and each later one has its own. */
+#define VM_FOLDING_OF(index) ((index) < VM_ENDURANCE_ORDERS ? 0 : (index) + 1 - VM_ENDURANCE_ORDERS)
+enum { VM_FOLDINGS = VM_FOLDING_OF((int)VM_COHERENCE) };
 
 /* In place of a factor, the order VM_COHERENCE has these for each column of m0's: the coherence
  * time of that part of the response, its root, and the correlation of its spectrum with the last
@@ -128,6 +149,7 @@ typedef struct {
     uint32_t stages;
     int64_t source; /* where the needed orders start: factors in the program's, or moments in a
                        point's input */
+    const vm_folding *foldings; /* VM_FOLDINGS of them; read on the CPU alone */
 } vm_pass;
 
 /* A point's input is its mean stress, then either its modal stresses or the moments of each pass.

@@ -35,7 +35,7 @@ typedef struct {
     vm_pass *passes;
     origin *origins;
     vm_hypercube_spec *hypercubes;
-    bool probes;
+    bool probes, folds;
 } builder;
 
 static int find_pass(builder *b, const vm_spec *spec, const vm_event *event) {
@@ -124,12 +124,40 @@ static bool make_cases(builder *b, vm_plan *plan) {
     return true;
 }
 
-static bool factor_pass(vm_context *ctx, origin from, uint32_t orders, float *factors) {
+static bool factor_pass(vm_context *ctx, origin from, uint32_t orders, vm_factors *factors) {
     VM_SCRATCH(scratch);
     vm_transfer transfer;
     return vm_transfer_init(ctx, &scratch, from.spec->model, &from.spec->dynamics, from.event,
                             &transfer) &&
            vm_modal_factors(ctx, &transfer, orders, factors);
+}
+
+/* Each pass has a pool of its own, since threads share them out. */
+static bool factor_passes(builder *b, float *values, int64_t *terms) {
+    vm_map_work *work = b->work;
+    vm_factors *factors = NULL;
+    vm_pool *pools = NULL;
+    VM_NEW(b->ctx, b->pool, factors, work->pass_count);
+    VM_NEW(b->ctx, b->pool, pools, work->pass_count);
+    for (int p = 0; p < work->pass_count; p++) {
+        VM_TRY(vm_own(b->ctx, b->pool, &pools[p], vm_release_nested));
+        factors[p].values = values + b->passes[p].source;
+        factors[p].pool = b->folds ? &pools[p] : NULL;
+        b->passes[p].foldings = factors[p].foldings;
+    }
+    /* With one pass the threads are left to its own loops. */
+    if (work->pass_count == 1)
+        factor_pass(b->ctx, b->origins[0], b->passes->orders, factors);
+    else {
+#pragma omp parallel for schedule(dynamic) num_threads(b->ctx->threads)
+        for (int p = 0; p < work->pass_count; p++)
+            factor_pass(b->ctx, b->origins[p], b->passes[p].orders, &factors[p]);
+    }
+    for (int p = 0; p < work->pass_count; p++) {
+        work->stand_ins = VM_MAX(work->stand_ins, factors[p].stand_ins);
+        *terms += factors[p].terms;
+    }
+    return vm_ok(b->ctx);
 }
 
 static bool make_factors(builder *b, vm_plan *plan) {
@@ -153,13 +181,7 @@ static bool make_factors(builder *b, vm_plan *plan) {
         plan->task.source = stress->data;
         plan->task.source_stride = stress->stride[0];
     }
-    /* With one pass the threads are left to its own loops. */
-    if (work->pass_count == 1)
-        return factor_pass(b->ctx, b->origins[0], b->passes->orders, factors);
-#pragma omp parallel for schedule(dynamic) num_threads(b->ctx->threads)
-    for (int p = 0; p < work->pass_count; p++)
-        factor_pass(b->ctx, b->origins[p], b->passes[p].orders, factors + b->passes[p].source);
-    return vm_ok(b->ctx);
+    return factor_passes(b, factors, &plan->terms);
 }
 
 static bool make_tables(builder *b, vm_plan *plan) {
@@ -185,7 +207,11 @@ bool vm_make_plan(vm_context *ctx, vm_pool *pool, const vm_backend *backend,
                       .lanes = backend->lanes,
                       .specs = specs,
                       .spec_count = count};
-    builder b = {.ctx = ctx, .pool = pool, .work = &plan->task.work, .probes = probes};
+    builder b = {.ctx = ctx,
+                 .pool = pool,
+                 .work = &plan->task.work,
+                 .probes = probes,
+                 .folds = backend->folds};
     int events = 0;
     for (int s = 0; s < count; s++)
         events += specs[s]->event_count;

@@ -17,6 +17,7 @@ typedef struct {
     int spec_count;
     int **first_case;      /* by job and event; its materials follow */
     bool plain, standard;  /* the shapes are native floats; and six, in the standard order */
+    int64_t terms;         /* of the factors of all passes */
     vm_tabulation *tables; /* of each pass, for tabulated stresses */
     const int64_t *points; /* the task's points among the model's; NULL if they are the same */
     void *sink;            /* for the task's collect */

@@ -122,6 +122,8 @@ bool vm_map_spec(vm_context *ctx, vm_backend *backend, vibmap_result *result) {
     VM_TRY(backend->map(ctx, backend, &plan.task) && vm_gather_fields(ctx, fields, 0));
     json_t *timing = json_object_get(result->summary, "timing");
     vm_put_number(ctx, timing, "compute_s", vm_now() - start);
+    if (plan.terms)
+        vm_put_integer(ctx, timing, "terms", plan.terms);
     if (backend->kernel_seconds > 0)
         vm_put_number(ctx, timing, "kernel_s", backend->kernel_seconds);
     VM_TRY(vm_drop_unassessed(ctx, result));

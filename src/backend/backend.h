@@ -54,6 +54,7 @@ struct vm_backend {
     char device[300];
     const vm_lanes *lanes; /* the host's vector kernels, which every back end uses for staging */
     int width;             /* of its blocks */
+    bool folds;            /* it can keep a point's stand-ins at hand; see vm_folding */
     bool (*map)(vm_context *ctx, vm_backend *backend, const vm_map_task *task);
     bool (*simulate)(vm_context *ctx, vm_backend *backend, const vm_simulation_work *work,
                      vm_phase phase);

@@ -20,6 +20,7 @@ typedef struct {
     int32_t pass_count, case_count, hypercube_count, sample_count;
     int64_t factor_count;
     int32_t values, rows; /* of a point's input and output */
+    int32_t stand_ins;    /* the most that a pass has */
     int64_t first, count; /* points */
     uint64_t identity; /* unless 0, work with the same one has the same input, which may be kept */
 } vm_map_work;

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
 struct vm_pool_entry {
     struct vm_pool_entry *older;
@@ -56,7 +56,7 @@ void *vm_alloc(vm_context *ctx, vm_pool *pool, int64_t count, size_t size) {
     bool large = bytes >= HUGE_PAGE;
     void *block = NULL;
     if (possible && large)
-        block = calloc(1, bytes + PAGE);
+        block = calloc(1, bytes + (size_t)2 * HUGE_PAGE);
     else if (possible && posix_memalign(&block, ALIGNMENT, VM_MAX(bytes, 1)) != 0)
         block = NULL;
     if (!block) {
@@ -70,8 +70,8 @@ void *vm_alloc(vm_context *ctx, vm_pool *pool, int64_t count, size_t size) {
         return NULL;
     if (!large)
         return memset(block, 0, bytes);
-    char *start = (char *)block + (PAGE - (uintptr_t)block % PAGE) % PAGE;
-    madvise(start, bytes, MADV_HUGEPAGE);
+    char *start = (char *)block + (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
+    madvise(start, (bytes + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     return start;
 }
 

@@ -54,18 +54,45 @@ static bool accumulate(vm_context *ctx, const vm_transfer *t, int order, vm_grid
     return true;
 }
 
-static bool pack_factor(vm_context *ctx, int n, double *moment, float *factor) {
-    VM_TRY(vm_semidefinite_factor(ctx, n, moment));
-    int padded = vm_padded_modes(n);
-    for (int first = 0; first < padded; first += VM_PANEL)
-        for (int row = first; row < padded; row++)
-            for (int64_t column = first; column < first + VM_PANEL; column++)
-                *factor++ = row < n && column <= row ? (float)moment[column * n + row] : 0;
+/* Returns the number of entries on and below the diagonal. */
+static int64_t pack_factor(vm_triangles factors, int index, const vm_folding *folding,
+                           const vm_stand_in *stand_ins, float *to) {
+    int modes = vm_padded_modes(factors.n);
+    int64_t terms = 0;
+    for (int first = 0; first < modes; first += VM_PANEL) {
+        int section = first / VM_SECTION;
+        bool folded = section < folding->count;
+        int own_end = folded ? (section + 1) * VM_SECTION : modes;
+        for (int row = first; row < own_end + (folded ? folding->sections[section].rank : 0);
+             row++) {
+            vm_stand_in from = {row, row, 1};
+            if (row >= own_end)
+                from = stand_ins[folding->sections[section].row - stand_ins->row + row - own_end];
+            for (int column = first; column < first + VM_PANEL; column++)
+                *to++ = (float)(from.scale * vm_triangle_at(factors, index, from.mode, column));
+            terms += VM_MIN(VM_PANEL, row - first + 1);
+        }
+    }
+    return terms;
+}
+
+/* The factors from `first` on, which share a folding. */
+static bool pack_factors(vm_context *ctx, vm_triangles factors, int first, vm_factors *to) {
+    int modes = vm_padded_modes(factors.n);
+    vm_folding *folding = &to->foldings[VM_FOLDING_OF(first)];
+    const vm_stand_in *stand_ins = NULL;
+    VM_TRY(!to->pool ||
+           vm_choose_folding(ctx, to->pool, factors, modes + to->stand_ins, folding, &stand_ins));
+    to->stand_ins += folding->rows;
+    to->terms += folding->weight_count;
+    for (int k = 0; k < factors.count; k++)
+        to->terms += pack_factor(factors, k, folding, stand_ins,
+                                 to->values + (first + k) * VM_FACTOR_SIZE(modes));
     return true;
 }
 
 bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t orders,
-                      float *factors) {
+                      vm_factors *factors) {
     VM_SCRATCH(scratch);
     int64_t n = transfer->model->coordinates;
     int64_t size = n * transfer->event->input_count;
@@ -94,9 +121,12 @@ bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t ord
             return VM_REFUSE(ctx,
                              "%s: the response overflows; check the load's level and the units",
                              transfer->event->inputs[0].place);
-    int64_t room = VM_FACTOR_SIZE(vm_padded_modes((int)n));
     for (int k = 0; k < count; k++)
-        VM_TRY(vm_ok(ctx) && pack_factor(ctx, (int)n, moments + k * n * n, factors + k * room));
+        VM_TRY(vm_ok(ctx) && vm_semidefinite_factor(ctx, (int)n, moments + k * n * n));
+    VM_TRY(pack_factors(ctx, (vm_triangles){(int)n, VM_ENDURANCE_ORDERS, moments}, 0, factors));
+    for (int k = VM_ENDURANCE_ORDERS; k < count; k++)
+        VM_TRY(pack_factors(ctx, (vm_triangles){(int)n, 1, moments + k * n * n}, k, factors));
+    int64_t room = VM_FACTOR_SIZE(vm_padded_modes((int)n));
     return !(orders >> VM_COHERENCE) ||
-           vm_describe_parts(ctx, transfer, grid, moments, factors + count * room);
+           vm_describe_parts(ctx, transfer, grid, moments, factors->values + count * room);
 }

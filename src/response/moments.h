@@ -2,7 +2,7 @@
 #ifndef VM_RESPONSE_MOMENTS_H
 #define VM_RESPONSE_MOMENTS_H
 
-#include "program.h"
+#include "response/folding.h"
 #include "response/transfer.h"
 
 /* The weight in a moment of a frequency, given over the reference frequency. */
@@ -11,12 +11,16 @@ double vm_order_weight(int order, double frequency);
 /* The top of the band, by which frequencies are divided. */
 double vm_reference_frequency(const vm_model *model, const vm_event *event);
 
-static inline int vm_padded_modes(int modes) {
-    return (int)vm_ceil_div(modes, VM_PANEL) * VM_PANEL;
-}
+/* The factors of a pass, as kernels/moments.h reads them. */
+typedef struct {
+    float *values; /* VM_FACTOR_SIZE for each needed order */
+    vm_pool *pool; /* for the foldings' lists; NULL keeps whole triangles */
+    vm_folding foldings[VM_FOLDINGS];
+    int stand_ins; /* of all foldings */
+    int64_t terms; /* the weights that each stress component of a point meets */
+} vm_factors;
 
-/* The factor of each needed order, one after another, as kernels/moments.h reads them. */
 bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t orders,
-                      float *factors);
+                      vm_factors *factors);
 
 #endif

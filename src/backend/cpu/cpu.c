@@ -64,6 +64,7 @@ bool vm_open_cpu(vm_context *ctx, int isa, vm_backend *backend) {
     *backend = (vm_backend){.name = "cpu",
                             .lanes = lanes,
                             .width = lanes->count,
+                            .folds = true,
                             .map = vm_cpu_map,
                             .simulate = vm_cpu_simulate,
                             .eigen = eigen};

@@ -1,5 +1,6 @@
 #include "backend/cpu/lanes.h"
 
+#include "backend/cpu/fold.h"
 #include "backend/cpu/screen.h"
 #include "backend/cpu/sum_lines.h"
 #include "backend/cpu/transpose.h"
@@ -53,10 +54,13 @@ VM_ROUTINE void later_stages(const vm_program *program, const vm_pass *pass, vm_
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): written through vectors */
-static void map_block(const vm_map_work *map, const float *input, float *work, float *rows,
+static void map_block(const vm_map_work *map, float *input, float *work, float *rows,
                       int64_t stride, const char *ahead) {
     vm_point point = {(const real *)input, (real *)work, {(real *)rows, stride / VM_LANES}};
     for (const vm_pass *pass = map->passes; pass < map->passes + map->pass_count; pass++) {
+        for (int i = 0; map->program.modes && i < VM_FOLDINGS; i++)
+            if (pass->foldings[i].count)
+                vm_fold(&pass->foldings[i], (real *)input + VM_COMPONENTS);
         vm_fused_stage(&map->program, pass, point, ahead);
         if (pass->stages)
             later_stages(&map->program, pass, point);

@@ -29,9 +29,10 @@ typedef struct {
     /* Interleaves `values` floats from each of `count` rows into a block, a stress after another,
      * and turns each stress into the invariant basis. */
     void (*pack)(const float *const *rows, int values, float *block, int width);
-    /* Every pass for one block. `work` holds VM_WORK_SIZE vectors. */
-    void (*map)(const vm_map_work *map, const float *input, float *work, float *rows,
-                int64_t stride, const char *ahead);
+    /* Every pass for one block, whose `input` is followed by room for its stand-ins. `work` holds
+     * VM_WORK_SIZE vectors. */
+    void (*map)(const vm_map_work *map, float *input, float *work, float *rows, int64_t stride,
+                const char *ahead);
     /* Spans `from` to `to` of a segment, for one block. */
     void (*extremes)(const vm_simulation_work *work, const float *weights, const float *spans,
                      int64_t from, int64_t to, float *tracks);

@@ -29,7 +29,7 @@ static bool run_thread(vm_context *ctx, const vm_lanes *lanes, const vm_map_task
     float *spare = NULL;
     float *held = NULL;
     float *rows = NULL;
-    VM_NEW(ctx, &scratch, block, (int64_t)work->values * width);
+    VM_NEW(ctx, &scratch, block, (work->values + (int64_t)VM_COMPONENTS * work->stand_ins) * width);
     VM_NEW(ctx, &scratch, spare, (int64_t)work->values * width);
     VM_NEW(ctx, &scratch, held, (int64_t)VM_WORK_SIZE * width);
     VM_NEW(ctx, &scratch, rows, work->rows * stride);
