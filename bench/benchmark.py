@@ -39,9 +39,9 @@ def limits() -> dict[str, float]:
     return found
 
 
-def flops(modes: int) -> float:
-    """Three triangular products and their Gram matrices, and about 4,400 for the rest."""
-    return 3 * (6 * modes * (modes + 1) + 42 * modes) + 4400
+def flops(modes: int, terms: int) -> float:
+    """What vibmap performs for a point: the factors' terms, the Gram matrices, and the rest."""
+    return 2 * 6 * terms + 3 * 36 * modes + 3400
 
 
 def spectral_map(folder: Path) -> None:
@@ -50,7 +50,7 @@ def spectral_map(folder: Path) -> None:
         job = modal_job(folder, points, modes)
         ours = vibmap(folder, job, repeats=15)  # about as long as a baseline, on a noisy machine
         rate = points / ours.compute
-        share = rate * flops(modes) / limits()["flops"]
+        share = rate * flops(modes, ours.summary["timing"]["terms"]) / limits()["flops"]
         row(
             f"Map, {modes} modes, over the FMA limit",
             f"{rate / 1e6:.3g} M points/s",
