@@ -39,8 +39,9 @@ typedef struct {
     const float *weights;   /* for a pair of stand-ins: of their own rows, then of each dropped */
 } vm_folding;
 
-/* The factors of m0, m2 and m4 share a folding, and each later one has its own. */
-#define VM_FOLDING_OF(index) ((index) < VM_ENDURANCE_ORDERS ? 0 : (index) + 1 - VM_ENDURANCE_ORDERS)
+/* The factors of m2 and m4 share a folding, and each other one has its own. A folding without
+ * weights uses the stand-ins of the one before. */
+#define VM_FOLDING_OF(index) ((index) - ((index) >= VM_M4))
 enum { VM_FOLDINGS = VM_FOLDING_OF((int)VM_COHERENCE) };
 
 /* In place of a factor, the order VM_COHERENCE has these for each column of m0's: the coherence

@@ -108,6 +108,23 @@ TEST(Planes, MatchBruteForce) {
     }
 }
 
+// Near a plane that one mode leaves unstressed the rate changes fast, and bends the hill of peaks.
+TEST(Planes, ReachPeaksThatTheRateShapes) {
+    const Modal model = {{411.72, 1841.13},
+                         {0.005, 0.005},
+                         {-1092, 12869, 0, -8705, 0, 0, -43679, -67266, 0, -78094, 0, 0,
+                          -9200, -4396, 0, 3730,  0, 0, 9823,   -94333, 0, -15949, 0, 0}};
+    Values expected;
+    for (const Moments &m : model.moments()) {
+        const auto peak = [&](const Frame &f) {
+            return peak_along(m, probe_of(f.n, f.n), model.duration);
+        };
+        expected.push_back(peak(brute_force(peak)));
+    }
+    EXPECT_TRUE(
+        near(model.job().set("options.s_max", "planes").run().field("s_max"), expected, 1e-5));
+}
+
 TEST(Planes, DependOnNeitherFrameNorScale) {
     for (const int modes : {1, 2, 3, 12}) {
         const Modal model = Modal::random(on_cuda() ? 40 : 300, modes, 20 + modes);

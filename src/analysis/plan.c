@@ -38,16 +38,19 @@ typedef struct {
     bool probes, folds;
 } builder;
 
+/* Later stages fold more exactly, and a case must not depend on those that it is batched with. */
 static int find_pass(builder *b, const vm_spec *spec, const vm_event *event) {
+    uint32_t stages = stages_of(spec, b->probes);
     int pass = 0;
     while (pass < b->work->pass_count &&
-           !(vm_same_excitation(b->origins[pass].event, event) &&
+           !((!b->folds || !b->passes[pass].stages == !stages) &&
+             vm_same_excitation(b->origins[pass].event, event) &&
              vm_same_dynamics(spec->model, &b->origins[pass].spec->dynamics, &spec->dynamics)))
         pass++;
     if (pass == b->work->pass_count)
         b->origins[b->work->pass_count++] = (origin){spec, event};
     b->passes[pass].orders |= orders_of(spec);
-    b->passes[pass].stages |= stages_of(spec, b->probes);
+    b->passes[pass].stages |= stages;
     return pass;
 }
 
@@ -143,6 +146,7 @@ static bool factor_passes(builder *b, float *values, int64_t *terms) {
         VM_TRY(vm_own(b->ctx, b->pool, &pools[p], vm_release_nested));
         factors[p].values = values + b->passes[p].source;
         factors[p].pool = b->folds ? &pools[p] : NULL;
+        factors[p].rates_only = !b->passes[p].stages;
         b->passes[p].foldings = factors[p].foldings;
     }
     /* With one pass the threads are left to its own loops. */
@@ -211,7 +215,7 @@ bool vm_make_plan(vm_context *ctx, vm_pool *pool, const vm_backend *backend,
                  .pool = pool,
                  .work = &plan->task.work,
                  .probes = probes,
-                 .folds = backend->folds};
+                 .folds = backend->folds && model->kind == VM_SHAPES};
     int events = 0;
     for (int s = 0; s < count; s++)
         events += specs[s]->event_count;

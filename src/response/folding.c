@@ -14,9 +14,9 @@
 
 enum { MOST_HELD = 128 };
 
-/* As fractions of a row's length: what one section may neglect of it, and the most by which all
- * sections together may move it, with the rounding of their sums. */
-static const double neglected = FLT_EPSILON, tolerated = 8 * FLT_EPSILON;
+/* All sections together, with the rounding of their sums, may move a row by this many times what
+ * one neglects. */
+enum { TOLERATED = 8 };
 
 typedef struct {
     vm_context *ctx;
@@ -86,7 +86,7 @@ static bool rank_held(folder *f, int cut, int *rank) {
     /* Kernels take rows in twos; one that only fills a pair is used if it adds anything. */
     int used = 0;
     while (used < f->count &&
-           fabs(f->matrix[used * f->height + used]) > (used % 2 ? 1e-4 : 1) * neglected)
+           fabs(f->matrix[used * f->height + used]) > (used % 2 ? 1e-4 : 1) * f->factors.neglected)
         used++;
     *rank = used + used % 2;
     double *others = f->matrix + (int64_t)*rank * f->height;
@@ -148,8 +148,8 @@ static bool stays_exact(folder *f, int cut) {
             }
         }
         for (int mode = cut; mode < f->factors.n; mode++)
-            exact &=
-                sqrt(error[mode]) <= tolerated * f->length[k * f->modes + mode] * scale_of(f, mode);
+            exact &= sqrt(error[mode]) <= TOLERATED * f->factors.neglected *
+                                              f->length[k * f->modes + mode] * scale_of(f, mode);
     }
     return exact;
 }

@@ -9,6 +9,7 @@
 typedef struct {
     int n, count;
     const double *values;
+    double neglected; /* what a section may leave out of a row, as a fraction of its length */
 } vm_triangles;
 
 static inline int vm_padded_modes(int modes) {
@@ -26,8 +27,8 @@ typedef struct {
     double scale;
 } vm_stand_in;
 
-/* Leaves `folding` without sections unless it saves work and keeps the factors to rounding. The
- * stand-ins take the rows from `first_row` on, and are listed in that order. */
+/* Leaves `folding` without sections unless it saves work and keeps the factors as exact as asked.
+ * The stand-ins take the rows from `first_row` on, and are listed in that order. */
 bool vm_choose_folding(vm_context *ctx, vm_pool *pool, vm_triangles factors, int first_row,
                        vm_folding *folding, const vm_stand_in **stand_ins);
 

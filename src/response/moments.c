@@ -3,7 +3,12 @@
 #include "core/linalg.h"
 #include "response/parts.h"
 
+#include <float.h>
 #include <math.h>
+
+/* The published peak factor moves by at most a seventh of an error in m4 / m2, and by a fortieth
+ * over 20,000 peaks. Where they feed nothing else, their factors need not be exact to rounding. */
+static const double neglected_in_rates = 1e-4;
 
 double vm_order_weight(int order, double frequency) {
     switch (order) {
@@ -91,6 +96,23 @@ static bool pack_factors(vm_context *ctx, vm_triangles factors, int first, vm_fa
     return true;
 }
 
+static bool pack_orders(vm_context *ctx, int n, int count, const double *values, vm_factors *to) {
+    for (int k = 0; k < count;) {
+        vm_triangles shared = {n, 1, values + (int64_t)k * n * n, FLT_EPSILON};
+        if (k == VM_M0 && !to->rates_only)
+            shared.count = VM_ENDURANCE_ORDERS;
+        else if (k == VM_M2)
+            shared = (vm_triangles){n, 2, shared.values, neglected_in_rates};
+        VM_TRY(pack_factors(ctx, shared, k, to));
+        k += shared.count;
+    }
+    if (!to->rates_only) {
+        to->foldings[VM_FOLDING_OF(VM_M2)] = to->foldings[VM_FOLDING_OF(VM_M0)];
+        to->foldings[VM_FOLDING_OF(VM_M2)].weight_count = 0;
+    }
+    return true;
+}
+
 bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t orders,
                       vm_factors *factors) {
     VM_SCRATCH(scratch);
@@ -123,9 +145,7 @@ bool vm_modal_factors(vm_context *ctx, const vm_transfer *transfer, uint32_t ord
                              transfer->event->inputs[0].place);
     for (int k = 0; k < count; k++)
         VM_TRY(vm_ok(ctx) && vm_semidefinite_factor(ctx, (int)n, moments + k * n * n));
-    VM_TRY(pack_factors(ctx, (vm_triangles){(int)n, VM_ENDURANCE_ORDERS, moments}, 0, factors));
-    for (int k = VM_ENDURANCE_ORDERS; k < count; k++)
-        VM_TRY(pack_factors(ctx, (vm_triangles){(int)n, 1, moments + k * n * n}, k, factors));
+    VM_TRY(pack_orders(ctx, (int)n, count, moments, factors));
     int64_t room = VM_FACTOR_SIZE(vm_padded_modes((int)n));
     return !(orders >> VM_COHERENCE) ||
            vm_describe_parts(ctx, transfer, grid, moments, factors->values + count * room);

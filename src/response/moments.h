@@ -13,8 +13,9 @@ double vm_reference_frequency(const vm_model *model, const vm_event *event);
 
 /* The factors of a pass, as kernels/moments.h reads them. */
 typedef struct {
-    float *values; /* VM_FACTOR_SIZE for each needed order */
-    vm_pool *pool; /* for the foldings' lists; NULL keeps whole triangles */
+    float *values;   /* VM_FACTOR_SIZE for each needed order */
+    vm_pool *pool;   /* for the foldings' lists; NULL keeps whole triangles */
+    bool rates_only; /* m2 and m4 feed the published peak factor, and nothing else */
     vm_folding foldings[VM_FOLDINGS];
     int stand_ins; /* of all foldings */
     int64_t terms; /* the weights that each stress component of a point meets */

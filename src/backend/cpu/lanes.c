@@ -59,7 +59,7 @@ static void map_block(const vm_map_work *map, float *input, float *work, float *
     vm_point point = {(const real *)input, (real *)work, {(real *)rows, stride / VM_LANES}};
     for (const vm_pass *pass = map->passes; pass < map->passes + map->pass_count; pass++) {
         for (int i = 0; map->program.modes && i < VM_FOLDINGS; i++)
-            if (pass->foldings[i].count)
+            if (pass->foldings[i].weight_count)
                 vm_fold(&pass->foldings[i], (real *)input + VM_COMPONENTS);
         vm_fused_stage(&map->program, pass, point, ahead);
         if (pass->stages)
