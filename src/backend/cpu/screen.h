@@ -18,6 +18,7 @@ typedef struct {
         gain[VM_DEVIATORS]; /* twice the square of a channel's unit over that of |d|, in 65536ths */
     twin norm_bend;
     real norm_slack;
+    int credit; /* the sketches that reaches have spared of late, less one a pair for their cost */
 } vm_screen;
 
 /* The unit of |d| is VM_NORM_UNIT times the largest of its channels', so that five of them fit.
@@ -133,7 +134,9 @@ VM_INLINE int vm_offer_norm(vm_screen *s, int count, int64_t pair, twin squares)
                     twin_join(bound[0], bound[1]));
 }
 
-VM_INLINE int vm_screen_deviator(vm_screen *s, int count, int64_t pair) {
+/* Returns a bit for each channel of the deviator that its reach does not rule out, and one more if
+ * |d| is not ruled out. */
+VM_INLINE uint32_t vm_gate_deviator(vm_screen *s, int64_t pair) {
     const twin *floor = s->list.floor;
     twin reach[VM_DEVIATORS];
     twin reaches = VM_SQUARES_LOST + (twin){0};
@@ -141,13 +144,26 @@ VM_INLINE int vm_screen_deviator(vm_screen *s, int count, int64_t pair) {
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++)
         reaches += vm_square_in_norm(s, i, reach[i]);
-    bool whole =
-        twin_any_above(reaches, 2 * twin_high_product(floor[VM_TRACK_NORM], floor[VM_TRACK_NORM]));
+    if (twin_any_above(reaches, 2 * twin_high_product(floor[VM_TRACK_NORM], floor[VM_TRACK_NORM])))
+        return ~0U;
+    uint32_t open = 0;
+    VM_UNROLL
+    for (int i = 0; i < VM_DEVIATORS; i++)
+        open |= (uint32_t)twin_any_above(
+                    reach[i], twin_min(floor[VM_TRACK_LOWEST + i], floor[VM_TRACK_HIGHEST + i]))
+                << i;
+    s->credit += VM_DEVIATORS - __builtin_popcount(open);
+    return open;
+}
+
+VM_INLINE int vm_screen_deviator(vm_screen *s, int count, int64_t pair, bool gated) {
+    const uint32_t open = gated ? vm_gate_deviator(s, pair) : ~0U;
+    if (!open)
+        return count;
     twin squares[VM_SKETCH_SAMPLES] = {{0}};
     VM_UNROLL
     for (int i = 0; i < VM_DEVIATORS; i++) {
-        if (!whole && !twin_any_above(reach[i], twin_min(floor[VM_TRACK_LOWEST + i],
-                                                         floor[VM_TRACK_HIGHEST + i])))
+        if (!(open >> i & 1))
             continue;
         const vm_rounded *c = &s->channel[i];
         twin y[VM_SKETCH_SAMPLES];
@@ -163,17 +179,22 @@ VM_INLINE int vm_screen_deviator(vm_screen *s, int count, int64_t pair) {
         for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
             squares[t] += vm_square_in_norm(s, i, y[t]);
     }
-    return whole ? vm_offer_norm(s, count, pair, VM_OF_NINE(twin_max, squares)) : count;
+    return open >> VM_DEVIATORS ? vm_offer_norm(s, count, pair, VM_OF_NINE(twin_max, squares))
+                                : count;
 }
 
-VM_INLINE int vm_screen_scalars(vm_screen *s, int count, int64_t pair, int first, int channels) {
-    twin reach[3];
-    vm_screen_reaches(s, pair, first, channels, reach);
+VM_INLINE int vm_screen_scalars(vm_screen *s, int count, int64_t pair, int first, int channels,
+                                bool gated) {
+    twin reach[3] = {{0}};
+    if (gated)
+        vm_screen_reaches(s, pair, first, channels, reach);
     VM_UNROLL
     for (int i = 0; i < channels; i++) {
         int track = VM_TRACK_HIGHEST + first + i;
-        if (!twin_any_above(reach[i], s->list.floor[track]))
+        if (gated && !twin_any_above(reach[i], s->list.floor[track])) {
+            s->credit++;
             continue;
+        }
         const vm_rounded *c = &s->channel[first + i];
         twin y[VM_SKETCH_SAMPLES];
         vm_screen_sketch(s, pair, c, y);
@@ -184,18 +205,23 @@ VM_INLINE int vm_screen_scalars(vm_screen *s, int count, int64_t pair, int first
     return count;
 }
 
-/* Raises the tracks by every pair of the outline. */
+/* Raises the tracks by every pair of the outline. Among many equal modes reaches rule out nothing,
+ * and are then tried only now and again. */
 VM_INLINE void vm_screen_pairs(vm_screen *s) {
     int count = 0;
     for (int64_t pair = 0; pair < s->outline->pairs; pair++) {
         if (pair % 64 == 0)
             vm_raise_floors(&s->list);
-        count = vm_screen_deviator(s, vm_make_room(&s->list, count), pair);
+        if (pair % 16 == 0 && s->credit <= 0)
+            s->credit = 1;
+        const bool gated = s->credit > 0;
+        s->credit = (s->credit > 64 ? 64 : s->credit) - gated;
+        count = vm_screen_deviator(s, vm_make_room(&s->list, count), pair, gated);
         int channel = VM_DEVIATORS;
         for (; channel + 3 <= s->peaks; channel += 3)
-            count = vm_screen_scalars(s, count, pair, channel, 3);
+            count = vm_screen_scalars(s, count, pair, channel, 3, gated);
         for (; channel < s->peaks; channel++)
-            count = vm_screen_scalars(s, count, pair, channel, 1);
+            count = vm_screen_scalars(s, count, pair, channel, 1, gated);
     }
     vm_settle(&s->list, count);
 }
