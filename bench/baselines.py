@@ -4,15 +4,18 @@ Usage: baselines.py NAME JOB; the results go beside the job.
 """
 
 import json
+import multiprocessing
 import os
 import sys
 import time
 import types
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from harness import Array, Job
 
@@ -20,6 +23,24 @@ ROOT3 = np.sqrt(3)
 DEVIATOR = np.zeros((5, 6), np.float32)
 DEVIATOR[0, :3], DEVIATOR[1, 1:3] = np.array([2, -1, -1]) / (2 * ROOT3), [0.5, -0.5]
 DEVIATOR[2:, 3:] = np.eye(3)
+
+
+INHERITED: list[Callable[[int], Array]] = []  # by forked processes, since no closure pickles
+
+
+def call_inherited(item: int) -> Array:
+    return INHERITED[-1](item)
+
+
+def on_every_core(job: Job, work: Callable[[int], Array], items: range) -> list[Array]:
+    """In threads, or with `job["forked"]` in processes, which share no lock."""
+    with threadpool_limits(1):
+        if job.get("forked"):
+            INHERITED.append(work)
+            with multiprocessing.get_context("fork").Pool() as processes:
+                return processes.map(call_inherited, items, max(1, len(items) // 32))
+        with ThreadPoolExecutor(os.cpu_count()) as threads:
+            return list(threads.map(work, items))
 
 
 def response(job: Job, f: Array) -> Array:
@@ -40,8 +61,6 @@ def matsubara(job: Job, shear: Array, normal: Array) -> Array:
 
 def numpy_map(job: Job, folder: Path) -> Array:
     """Blocks that fit the cache, one BLAS product for all three moments, and every core."""
-    from threadpoolctl import threadpool_limits
-
     stress = np.load(folder / "s.npy", mmap_mode="r")
     points, modes, _ = stress.shape
     (low, _), (high, _) = job["load"][0]["psd"]
@@ -66,14 +85,11 @@ def numpy_map(job: Job, folder: Path) -> Array:
         shear = np.sqrt((peak((sigma @ axes * axes).sum(axis=2)) ** 2).sum(axis=1))
         return matsubara(job, shear, peak(sigma.diagonal(axis1=2, axis2=3)[..., :3]).max(axis=1))
 
-    with threadpool_limits(1), ThreadPoolExecutor(os.cpu_count()) as pool:
-        return np.concatenate(list(pool.map(block, range(0, points, 2048))))
+    return np.concatenate(on_every_core(job, block, range(0, points, 2048)))
 
 
 def numpy_monte_carlo(job: Job, folder: Path) -> Array:
     """Samples at 8 times the top frequency, in float32 blocks that fit the cache."""
-    from threadpoolctl import threadpool_limits
-
     stress = np.load(folder / "s.npy")
     rate = 8 * job["load"][0]["psd"][1][0]
     used = int(rate * job["duration"])
@@ -101,8 +117,7 @@ def numpy_monte_carlo(job: Job, folder: Path) -> Array:
             found.append(np.vstack([np.sqrt(peaks[0]), peaks[1:]]))
         return np.hstack(found)
 
-    with threadpool_limits(1), ThreadPoolExecutor(os.cpu_count()) as pool:
-        mean = np.mean(list(pool.map(history, range(job["monte_carlo"]["histories"]))), axis=0)
+    mean = np.mean(on_every_core(job, history, range(job["monte_carlo"]["histories"])), axis=0)
     return matsubara(job, mean[0], mean[1:].max(axis=0))
 
 

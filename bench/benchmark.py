@@ -30,6 +30,7 @@ from harness import (
 )
 
 MILLION = 1_000_000
+WORKERS = ("threads", "processes")  # of the NumPy baselines
 
 
 @functools.cache
@@ -57,15 +58,15 @@ def spectral_map(folder: Path) -> None:
             share,
             ">= 0.5" * (modes == 32),
         )
-        if modes != 32:
-            continue
-        theirs = baseline("map", folder, job)
-        require_close("map", field(folder, "matsubara"), np.load(folder / "baseline.npy"), 1e-3)
-        for what, a, b, target in (
-            ("compute", theirs.compute, ours.compute, ">= 30"),
-            ("whole process", theirs.seconds, ours.seconds, ">= 15"),
-        ):
-            row(f"1 M points, NumPy over vibmap, {what}", f"{a:.3g} s, {b:.3g} s", a / b, target)
+        for workers in WORKERS if modes == 32 else ():
+            theirs = baseline("map", folder, job | {"forked": workers == "processes"})
+            require_close("map", field(folder, "matsubara"), np.load(folder / "baseline.npy"), 1e-3)
+            for what, a, b, target in (
+                ("compute", theirs.compute, ours.compute, ">= 30"),
+                ("whole process", theirs.seconds, ours.seconds, ">= 15"),
+            ):
+                label = f"1 M points, NumPy in {workers} over vibmap, {what}"
+                row(label, f"{a:.3g} s, {b:.3g} s", a / b, target)
 
 
 def scale(folder: Path) -> None:
@@ -150,18 +151,20 @@ def monte_carlo_job(folder: Path) -> Job:
 def monte_carlo(folder: Path) -> None:
     """5,000 points x 14 modes, 20 histories of 1 s."""
     job = monte_carlo_job(folder)
-    ours, theirs = vibmap(folder, job, "validate", 3), baseline("monte_carlo", folder, job)
-    means = [
-        np.mean(v, keepdims=True)
-        for v in (field(folder, "mc_matsubara"), np.load(folder / "baseline.npy"))
-    ]
-    require_close("monte_carlo", means[0], means[1], 0.03)
-    row(
-        "Monte Carlo, NumPy over vibmap, whole process",
-        f"{theirs.seconds:.3g} s, {ours.seconds:.3g} s",
-        theirs.seconds / ours.seconds,
-        ">= 4",
-    )
+    ours = vibmap(folder, job, "validate", 3)
+    for workers in WORKERS:
+        theirs = baseline("monte_carlo", folder, job | {"forked": workers == "processes"})
+        means = [
+            np.mean(v, keepdims=True)
+            for v in (field(folder, "mc_matsubara"), np.load(folder / "baseline.npy"))
+        ]
+        require_close("monte_carlo", means[0], means[1], 0.03)
+        row(
+            f"Monte Carlo, NumPy in {workers} over vibmap, whole process",
+            f"{theirs.seconds:.3g} s, {ours.seconds:.3g} s",
+            theirs.seconds / ours.seconds,
+            ">= 4",
+        )
     model = {"calculix": str(ROOT / "samples/plate/plate.frd"), "damping": 0.02}
     load = [job["load"][0] | {"psd": [[0, 1], [500, 1]]}]
     for name, keys in (
