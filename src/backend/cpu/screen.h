@@ -16,6 +16,8 @@ typedef struct {
     vm_rounded channel[VM_MAX_CHANNELS];
     twin
         gain[VM_DEVIATORS]; /* twice the square of a channel's unit over that of |d|, in 65536ths */
+    twin last[VM_MAX_CHANNELS];        /* the final samples of a channel's latest sketch */
+    int64_t sketched[VM_MAX_CHANNELS]; /* the pair of that sketch */
     twin norm_bend;
     real norm_slack;
     int credit; /* the sketches that reaches have spared of late, less one a pair for their cost */
@@ -67,6 +69,7 @@ VM_INLINE void vm_prepare_screen(vm_screen *s, twin *room) {
     vm_shortlist *list = &s->list;
     const int n = list->block.coordinates;
     for (int i = 0; i < s->peaks; i++, room += (int64_t)2 * s->outline->couples) {
+        s->sketched[i] = INT64_MIN;
         s->channel[i].weights = room;
         s->channel[i].sizes = room + s->outline->couples;
         vm_round_channel(list->block.weights + (int64_t)i * n, n, s->outline, &s->channel[i]);
@@ -96,18 +99,29 @@ VM_INLINE void vm_screen_reaches(const vm_screen *s, int64_t pair, int first, in
     }
 }
 
-/* Every second sample of a channel in a pair of spans. */
-VM_INLINE void vm_screen_sketch(const vm_screen *s, int64_t pair, const vm_rounded *c, twin *y) {
+VM_INLINE void vm_sum_samples(const vm_screen *s, int64_t pair, const vm_rounded *c, int from,
+                              int to, twin *y) {
     const vm_sketch_quads *quads = s->outline->sketch + pair * s->outline->couples;
     VM_UNROLL
-    for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
-        y[t] = c->start;
+    for (int t = from; t < to; t++)
+        y[t] = c->start + twin_dot(&quads->sample[t], c->weights[0]);
     VM_NO_UNROLL
-    for (int j = 0; j < s->outline->couples; j++) {
+    for (int j = 1; j < s->outline->couples; j++) {
         VM_UNROLL
-        for (int t = 0; t < VM_SKETCH_SAMPLES; t++)
+        for (int t = from; t < to; t++)
             y[t] += twin_dot(&quads[j].sample[t], c->weights[j]);
     }
+}
+
+/* Every second sample of a channel in a pair of spans. A span starts where the one before ends. */
+VM_INLINE void vm_screen_sketch(vm_screen *s, int64_t pair, int channel, twin *y) {
+    vm_sum_samples(s, pair, &s->channel[channel], 1, VM_SKETCH_SAMPLES, y);
+    if (s->sketched[channel] == pair - 1)
+        y[0] = twin_between(s->last[channel], y[VM_SKETCH_SAMPLES - 1]);
+    else
+        vm_sum_samples(s, pair, &s->channel[channel], 0, 1, y);
+    s->sketched[channel] = pair;
+    s->last[channel] = y[VM_SKETCH_SAMPLES - 1];
 }
 
 VM_INLINE twin vm_screen_margin(const vm_screen *s, int64_t pair, twin bend) {
@@ -167,7 +181,7 @@ VM_INLINE int vm_screen_deviator(vm_screen *s, int count, int64_t pair, bool gat
             continue;
         const vm_rounded *c = &s->channel[i];
         twin y[VM_SKETCH_SAMPLES];
-        vm_screen_sketch(s, pair, c, y);
+        vm_screen_sketch(s, pair, i, y);
         twin margin = vm_screen_margin(s, pair, c->bend) + c->slack;
         twin lowest = VM_OF_NINE(twin_min, y);
         twin highest = VM_OF_NINE(twin_max, y);
@@ -197,7 +211,7 @@ VM_INLINE int vm_screen_scalars(vm_screen *s, int count, int64_t pair, int first
         }
         const vm_rounded *c = &s->channel[first + i];
         twin y[VM_SKETCH_SAMPLES];
-        vm_screen_sketch(s, pair, c, y);
+        vm_screen_sketch(s, pair, first + i, y);
         twin margin = vm_screen_margin(s, pair, c->bend) + c->slack;
         twin highest = VM_OF_NINE(twin_max, y);
         count = vm_offer(s, count, pair, track, highest - c->slack, highest + margin);

@@ -67,14 +67,16 @@ VM_ROUTINE void vm_look_with_all(const vm_block *block, int64_t span, int track)
                      bounds);
 }
 
-/* Raises the tracks by every listed span of every point whose bound passes `bar`. Bytes rule out
- * little where a channel's modes cancel; the points of a span then cost least together. */
+/* Raises the tracks by every listed span of every point whose bound passes `bar`, and strikes it
+ * off. Bytes rule out little where a channel's modes cancel; the points of a span then cost least
+ * together. */
 VM_ROUTINE void vm_look(const vm_shortlist *list, int count, const twin *bar) {
     vm_batch batches[2] = {{0}};
     for (int i = 0; i < count; i++) {
         int track = (int)(list->names[i] % VM_MAX_EXTREMES);
         int64_t pair = list->names[i] / VM_MAX_EXTREMES;
         uint32_t left = twin_lanes_above(list->bounds[i], bar[track]);
+        list->bounds[i] = twin_unless_above(list->bounds[i], bar[track]);
         for (int half = 0; half < 2; half++) {
             uint32_t points = ((1U << VM_LANES) - 1) << half * VM_LANES;
             if (__builtin_popcount(left & points) >= VM_CROWD) {
@@ -102,8 +104,10 @@ VM_ROUTINE void vm_settle(vm_shortlist *list, int count) {
         twin *bar = &best[list->names[i] % VM_MAX_EXTREMES];
         *bar = twin_max(*bar, list->bounds[i] - 1);
     }
-    for (int track = 0; track < list->tracks; track++)
-        best[track] = twin_join(twin_larger(best[track]), twin_larger(best[track]));
+    for (int track = 0; track < list->tracks; track++) {
+        real bar = 0.75F * twin_larger(best[track]) + 0.25F * twin_larger(list->floor[track]);
+        best[track] = twin_join(bar, bar);
+    }
     vm_look(list, count, best);
     vm_look(list, vm_thin(list, count), list->floor);
 }

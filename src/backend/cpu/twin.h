@@ -35,6 +35,11 @@ VM_INLINE real twin_half(twin x, int half) {
                                    real);
 }
 
+/* The second of `a`, then the first of `b`. */
+VM_INLINE twin twin_between(twin a, twin b) {
+    return (twin)((twin_word)a >> 16 | (twin_word)b << 16);
+}
+
 /* The same four bytes for every point. */
 VM_INLINE twin twin_at(const void *address) {
     int32_t word = 0;
@@ -94,6 +99,12 @@ VM_INLINE bool twin_any_above(twin a, twin b) {
 #else
     return twin_lanes_above(a, b) != 0;
 #endif
+}
+
+/* The lowest value where a > b, and elsewhere a. */
+VM_INLINE twin twin_unless_above(twin a, twin b) {
+    twin above = (twin)((twin_signed)a > (twin_signed)b);
+    return (a & ~above) | (above & 0x8000);
 }
 
 VM_INLINE real twin_larger(twin x) {
