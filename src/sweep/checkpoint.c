@@ -175,18 +175,29 @@ bool vm_commit_records(vm_sweep_state *s, const char *records, int64_t length) {
            VM_NO_MEMORY(s->ctx);
 }
 
+static json_t *load_record(const vm_journal *journal, int64_t index) {
+    flockfile(journal->file);
+    json_t *record = fseeko(journal->file, journal->offset[index], SEEK_SET) == 0
+                         ? json_loadf(journal->file, JSON_DISABLE_EOF_CHECK, NULL)
+                         : NULL;
+    funlockfile(journal->file);
+    return record;
+}
+
+/* Where an allocation fails, Jansson 2.14 may drop a character and go on; so a record is read
+ * twice. */
 bool vm_read_record(vm_context *ctx, vm_pool *pool, const vm_journal *journal, int64_t index,
                     json_t **record) {
-    flockfile(journal->file);
-    *record = fseeko(journal->file, journal->offset[index], SEEK_SET) == 0
-                  ? json_loadf(journal->file, JSON_DISABLE_EOF_CHECK, NULL)
-                  : NULL;
-    funlockfile(journal->file);
-    if (!*record)
+    json_t *copy = load_record(journal, index);
+    *record = load_record(journal, index);
+    bool sound = json_equal(*record, copy);
+    json_decref(copy);
+    VM_TRY(!*record || vm_own_json(ctx, pool, *record));
+    if (!sound)
         return VM_FAIL(ctx, VIBMAP_ERROR_OUTPUT,
                        "the sweep's journal cannot be read back at case %lld; run the sweep again",
                        (long long)index + 1);
-    return vm_own_json(ctx, pool, *record);
+    return true;
 }
 
 void vm_unlock_journal(const vm_journal *journal) {
